@@ -1,0 +1,81 @@
+#!/usr/bin/env bash
+# Links Debian's static OpenBLAS and LAPACKE into one private shared library that needs only glibc.
+# Usage: link.sh OUTPUT.so
+set -euo pipefail
+
+declare -r output=$1
+declare -r here=$(cd "$(dirname "$0")" && pwd)
+declare -r folder=$(dirname "$output")
+# libopenblas-dev stands for any of three builds. Only the pthread one is safe to call from several threads.
+declare -ra packages=(libopenblas-pthread-dev liblapacke-dev)
+declare -r openblas=usr/lib/x86_64-linux-gnu/openblas-pthread/libopenblas.a
+declare -r lapacke=usr/lib/x86_64-linux-gnu/liblapacke.a
+
+give_up() {
+    echo "error NR0001: $1 On Debian or Ubuntu, run: sudo apt-get update && sudo apt-get install gcc libc6-dev ${packages[*]}." \
+        "To use the system's OpenBLAS instead, set BundleOpenBlas=false in the environment." >&2
+    exit 1
+}
+
+has_compiler() { echo '#include <string.h>' | cc -E - >/dev/null 2>&1; }
+
+has_archives() { [[ -f $1/$openblas && -f $1/$lapacke ]]; }
+
+install_compiler() {
+    [[ $EUID -eq 0 ]] && apt-get update -qq &&
+        DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends gcc libc6-dev >/dev/null
+}
+
+# Needs no privileges, and leaves the system's choice of BLAS as it is.
+unpack_archives() {
+    local -r root=$1
+    local -ra apt=(apt-get -qq -o "Dir::State::Lists=$root/lists" -o "Dir::Cache=$root/cache" -o "APT::Sandbox::User=$(id -un)")
+    local archive
+    mkdir -p "$root/lists/partial" "$root/cache"
+    (cd "$root" && "${apt[@]}" update && "${apt[@]}" download "${packages[@]}") >"$root/apt.log" 2>&1 || return 1
+    for archive in "$root"/*.deb; do
+        dpkg-deb --extract "$archive" "$root" || return 1
+    done
+    rm -rf "$root"/*.deb "$root/lists" "$root/cache"
+}
+
+exported_symbols() {
+    local kind real complex
+    printf '%s\n' openblas_get_config openblas_get_corename openblas_get_num_threads openblas_get_parallel
+    while read -r kind real complex; do
+        case $kind in
+        cblas) printf 'cblas_%s\n' "s$real" "d$real" "z${complex:-$real}" ;;
+        lapacke) printf 'LAPACKE_%s_work\n' "s$real" "d$real" "z${complex:-$real}" ;;
+        esac
+    done <"$here/routines.txt"
+}
+
+mkdir -p "$folder"
+has_compiler || install_compiler || give_up "No C compiler was found, and this user cannot install one."
+
+declare root=""
+if ! has_archives "$root"; then
+    root=$folder/debian
+    has_archives "$root" || unpack_archives "$root" ||
+        give_up "The static OpenBLAS and LAPACKE are not installed, and apt-get could not download them (see $root/apt.log)."
+fi
+
+declare -a symbols
+mapfile -t symbols < <(exported_symbols)
+echo "{ global: $(printf '%s; ' "${symbols[@]}") local: *; };" >"$folder/exports.map"
+
+cc -shared -fPIC -O2 -Wall -Wextra -Werror -s -o "$output.$$" "$here/shim.c" \
+    "${symbols[@]/#/-Wl,--require-defined=}" "$root/$lapacke" "$root/$openblas" -lm -lpthread \
+    -Wl,--version-script="$folder/exports.map",-Bsymbolic,--no-undefined,-z,noexecstack,-soname,"$(basename "$output")" \
+    -Wl,--wrap=openblas_num_threads_env,--wrap=xerbla_,--wrap=LAPACKE_xerbla
+
+# The licences travel with the binary, taken from the very packages that were linked.
+for package in "${packages[@]}"; do
+    notice=$root/usr/share/doc/$package/copyright
+    [[ -f $notice ]] || give_up "The licence file $notice is missing."
+    printf '==== %s, linked into %s ====\n\n' "$package" "$(basename "$output")"
+    cat "$notice"
+    echo
+done >"$folder/THIRD-PARTY-NOTICES.txt"
+
+mv "$output.$$" "$output"

@@ -1,0 +1,17 @@
+namespace NativeRand;
+
+/// <summary>How far a randomized or iterative result can be trusted, and what it cost. Progress is reported in the same form.</summary>
+public readonly record struct ConvergenceReport
+{
+    /// <summary>Whether <see cref="ErrorEstimate"/> met the tolerance. If not, the result is the best that was reached.</summary>
+    public bool Converged { get; init; }
+
+    /// <summary>The number of iterations; 0 for a direct method.</summary>
+    public int Iterations { get; init; }
+
+    /// <summary>The number of passes over the matrix: products of it, or of its adjoint, with a block of vectors.</summary>
+    public int Passes { get; init; }
+
+    /// <summary>The estimated relative error, as each algorithm defines it; +∞ when the run was too short to tell.</summary>
+    public double ErrorEstimate { get; init; }
+}

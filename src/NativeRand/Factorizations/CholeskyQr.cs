@@ -1,0 +1,87 @@
+using NativeRand.Interop;
+using NativeRand.Kernels;
+
+namespace NativeRand.Factorizations;
+
+/// <summary>One pass of Cholesky QR: RᴴR = WᴴW, then W ← W·R⁻¹. It is all BLAS-3, and leaves an orthogonality error of ε·κ(W)².</summary>
+internal static class CholeskyQr
+{
+    /// <summary>The largest ε·κ² at which the factor still means something, so that a second pass ends the job.</summary>
+    private const double MostLoss = 0.02;
+
+    /// <summary>Up to this κ², multiplying by R⁻¹ is as accurate as solving with R, and it is several times faster.</summary>
+    private const double MostForInverse = 256;
+
+    /// <summary>Runs the pass, or returns false and leaves W alone if W is too ill-conditioned for it.</summary>
+    /// <param name="w">The block.</param>
+    /// <param name="r">Receives R. Column-major.</param>
+    /// <param name="inverse">Receives R⁻¹. Column-major.</param>
+    /// <param name="workspace">Scratch memory.</param>
+    public static bool TryPass<T>(MatrixSpan<T> w, MatrixSpan<T> r, MatrixSpan<T> inverse, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+    {
+        Products.Gram<T>(w, r, workspace);
+        Matrices.ClearBelowDiagonal(r);
+        if (!IsInRange<T>(r) || !Lapack.TryCholesky(r))
+        {
+            return false;
+        }
+
+        r.CopyTo(inverse);
+        var amplification = Lapack.TryInvertUpper(inverse) ? Amplification<T>(r, inverse) : double.NaN;
+        if (!(amplification * w.Columns * Scalar.Epsilon<T>() <= MostLoss))
+        {
+            return false;
+        }
+
+        if (amplification <= MostForInverse)
+        {
+            Products.MultiplyInPlace(w, inverse, workspace);
+        }
+        else
+        {
+            Products.SolveRight(w, Triangle.Upper(r));
+        }
+
+        return true;
+    }
+
+    /// <summary>
+    /// ‖D·R⁻¹‖² in the Frobenius norm, per column, where D holds the norms of the given columns. With R's own columns this is
+    /// a mean κ² that ignores their scaling, as rounding does; it is 1 when they are orthogonal.
+    /// </summary>
+    public static double Amplification<T>(ReadOnlyMatrixSpan<T> columns, ReadOnlyMatrixSpan<T> inverse)
+        where T : unmanaged
+    {
+        double sum = 0;
+        for (var i = 0; i < inverse.Rows; i++)
+        {
+            double row = 0;
+            for (var j = i; j < inverse.Columns; j++)
+            {
+                row += Scalar.AbsSquared(inverse[i, j]);
+            }
+
+            sum += Vectors.SumOfSquares(columns.Column(i)) * row;
+        }
+
+        return sum / inverse.Rows;
+    }
+
+    /// <summary>Whether the squared norms of the columns kept clear of overflow and of gradual underflow.</summary>
+    private static bool IsInRange<T>(ReadOnlyMatrixSpan<T> gram)
+        where T : unmanaged
+    {
+        var limit = Math.ScaleB(1, Scalar.MaxExponent<T>() * 3 / 4);
+        for (var j = 0; j < gram.Columns; j++)
+        {
+            var square = Scalar.Real(gram[j, j]);
+            if (!(square < limit && square > 1 / limit))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}

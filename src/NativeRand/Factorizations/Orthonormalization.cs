@@ -1,0 +1,137 @@
+using NativeRand.Interop;
+using NativeRand.Kernels;
+using NativeRand.Randomness;
+
+namespace NativeRand.Factorizations;
+
+/// <summary>
+/// Makes the columns of a tall block orthonormal, and orthogonal to an earlier basis. Passes of block Gram–Schmidt and Cholesky
+/// QR repeat until one of them amplifies no rounding error; Householder QR stands in where Cholesky QR would lose accuracy.
+/// The result is orthonormal whatever the rank of the block.
+/// </summary>
+internal static class Orthonormalization
+{
+    /// <summary>The orthogonality error, in units of ε, that counts as rounding.</summary>
+    private const double Rounding = 16;
+
+    /// <summary>The orthogonality error that is harmless between two power steps.</summary>
+    private const double RoughError = 1e-7;
+
+    /// <summary>Two passes are usual, and four suffice for a block that lies wholly inside the basis.</summary>
+    private const int MostPasses = 10;
+
+    /// <summary>Overwrites W with Q, where W = Q·R.</summary>
+    /// <param name="w">The block, with at least as many rows as columns.</param>
+    /// <param name="r">Receives the upper triangular factor. Column-major.</param>
+    /// <param name="workspace">Scratch memory.</param>
+    /// <param name="roughly">Whether a nearly orthonormal Q will do, which often saves the second pass.</param>
+    public static void Factor<T>(MatrixSpan<T> w, MatrixSpan<T> r, Workspace workspace, bool roughly = false)
+        where T : unmanaged, INumberBase<T> =>
+        Run(w.FirstColumns(0), w, r.RowBlock(new(0, 0)), r, roughly ? Math.Max(Rounding, RoughError / Scalar.Epsilon<T>()) : Rounding, default, workspace);
+
+    /// <summary>Overwrites W with a Q that is orthogonal to the basis, where W = [basis Q]·coefficients.</summary>
+    /// <param name="basis">Orthonormal columns. Together with W, they may not outnumber the rows.</param>
+    /// <param name="recent">How many of the last columns of the basis hold most of W's component in it. They go first, and cheaply.</param>
+    /// <param name="w">The block.</param>
+    /// <param name="coefficients">Receives a row for each column of the basis, then an upper triangle. Column-major.</param>
+    /// <param name="random">Supplies new directions where W has too few.</param>
+    /// <param name="workspace">Scratch memory.</param>
+    public static void Extend<T>(ReadOnlyMatrixSpan<T> basis, int recent, MatrixSpan<T> w, MatrixSpan<T> coefficients, RandomStream random, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+    {
+        var along = coefficients.RowBlock(new(0, basis.Columns));
+        var last = new Interval(basis.Columns - recent, recent);
+        along.Clear();
+        Project(basis.ColumnBlock(last), w, along.RowBlock(last), workspace);
+        Run(basis, w, along, coefficients.RowBlock(new(basis.Columns, w.Columns)), Rounding, random, workspace);
+    }
+
+    /// <summary>Removes from W its component in the basis, and records the coefficients of that component.</summary>
+    public static void Project<T>(ReadOnlyMatrixSpan<T> basis, MatrixSpan<T> w, MatrixSpan<T> coefficients, Workspace workspace)
+        where T : unmanaged
+    {
+        Products.Multiply(basis.Adjoint, w, coefficients, workspace);
+        Products.Multiply(basis, coefficients, w, workspace, alpha: -1, beta: 1);
+    }
+
+    private static void Run<T>(
+        ReadOnlyMatrixSpan<T> basis, MatrixSpan<T> w, MatrixSpan<T> along, MatrixSpan<T> r, double allowed, RandomStream random, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(basis.Columns + w.Columns, w.Rows, nameof(w));
+        using var scratch = workspace.Scope();
+        var removed = scratch.Matrix<T>(basis.Columns, w.Columns);
+        var factor = scratch.Matrix<T>(w.Columns, w.Columns);
+        var inverse = scratch.Matrix<T>(w.Columns, w.Columns);
+
+        // Throughout, the original block is basis·along + W·R.
+        Matrices.SetIdentity(r);
+        for (var pass = 0; pass < MostPasses; pass++)
+        {
+            Project(basis, w, removed, workspace);
+            Products.Multiply(removed, r, along, workspace, beta: 1);
+
+            bool isDone;
+            if (CholeskyQr.TryPass(w, factor, inverse, workspace))
+            {
+                // What was removed passes the basis's own error on, so it must be smaller than what remains.
+                isDone = CholeskyQr.Amplification<T>(factor, inverse) <= allowed && CholeskyQr.Amplification<T>(removed, inverse) <= 0.5;
+            }
+            else
+            {
+                isDone = basis.IsEmpty;
+                if (!isDone)
+                {
+                    Replenish(w, r, random.Fork(pass), workspace);
+                }
+
+                Householder(w, factor, workspace);
+            }
+
+            Blas.MultiplyLeft(Triangle.Upper(factor), r);
+            if (isDone)
+            {
+                return;
+            }
+        }
+
+        throw new ArithmeticException($"A {w.Rows}×{w.Columns} block did not become orthonormal in {MostPasses} passes.");
+    }
+
+    /// <summary>
+    /// Adds noise at the level of rounding. Householder QR alone would complete a deficient block with coordinate vectors,
+    /// which the basis may already hold.
+    /// </summary>
+    private static void Replenish<T>(MatrixSpan<T> w, MatrixSpan<T> r, RandomStream random, Workspace workspace)
+        where T : unmanaged
+    {
+        var size = Matrices.MaxAbs<T>(w, workspace);
+        if (size < Math.ScaleB(1, -Scalar.MaxExponent<T>() / 2))
+        {
+            random.Gaussian(w);
+            r.Clear();
+            return;
+        }
+
+        using var scratch = workspace.Scope();
+        var noise = scratch.Matrix<T>(w.Rows, w.Columns, w.Layout);
+        random.Gaussian(noise);
+        Matrices.AddScaled<T>(size * Scalar.Epsilon<T>() / Math.Sqrt(w.Rows), noise, w);
+    }
+
+    private static void Householder<T>(MatrixSpan<T> w, MatrixSpan<T> r, Workspace workspace)
+        where T : unmanaged
+    {
+        using var scratch = workspace.Scope();
+        var tau = scratch.Span<T>(w.Columns);
+        var q = w.IsColumnMajor ? w : scratch.Copy<T>(w);
+        Lapack.Qr(q, tau, workspace);
+        q.RowBlock(new(0, w.Columns)).CopyTo(r);
+        Matrices.ClearBelowDiagonal(r);
+        Lapack.FormQ(q, tau, workspace);
+        if (!w.IsColumnMajor)
+        {
+            Matrices.Copy(q, w);
+        }
+    }
+}

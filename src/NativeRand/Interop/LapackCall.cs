@@ -1,0 +1,44 @@
+namespace NativeRand.Interop;
+
+/// <summary>The conventions that all LAPACKE calls share: layout, workspace sizes and <c>info</c>.</summary>
+internal static class LapackCall
+{
+    public const int ColumnMajor = 102;
+
+    /// <summary>The length of work that asks a routine how much it would like.</summary>
+    public const int Query = -1;
+
+    /// <summary>The leading dimension of a matrix that must be column-major. LAPACKE would allocate and transpose any other.</summary>
+    public static int Stride<T>(ReadOnlyMatrixSpan<T> matrix)
+        where T : unmanaged =>
+        matrix.IsColumnMajor ? matrix.LeadingDimension : throw new ArgumentException("LAPACK takes column-major matrices.", nameof(matrix));
+
+    /// <inheritdoc cref="Stride{T}(ReadOnlyMatrixSpan{T})"/>
+    public static int Stride<T>(MatrixSpan<T> matrix)
+        where T : unmanaged => Stride(matrix.ReadOnly);
+
+    /// <summary>The length of work to allocate, from the answer to a query and the documented minimum.</summary>
+    public static int WorkLength<T>(T answer, long minimum, string routine)
+        where T : unmanaged
+    {
+        RequireAddressable(minimum, routine);
+
+        // The answer comes as a T, which above 2²⁴ may be a float that was rounded down.
+        var wanted = typeof(T) == typeof(float) ? MathF.BitIncrement((float)Scalar.Real(answer)) : Scalar.Real(answer);
+        return (int)Math.Clamp(Math.Floor(wanted), Math.Max(1, minimum), int.MaxValue);
+    }
+
+    public static void RequireAddressable(long work, string routine)
+    {
+        if (work > int.MaxValue)
+        {
+            throw new NotSupportedException(
+                $"LAPACK's {routine} would need {work} elements of work, and its 32-bit integers reach {int.MaxValue}. " +
+                "Ask for a smaller rank.");
+        }
+    }
+
+    /// <summary>Returns a positive <c>info</c>, whose meaning depends on the routine. A negative one is a fault of this library.</summary>
+    public static int Check(int info, string routine) =>
+        info >= 0 ? info : throw new InvalidOperationException($"LAPACKE's {routine} refused its argument {-info}.");
+}

@@ -1,0 +1,124 @@
+using static NativeRand.Interop.LapackCall;
+
+namespace NativeRand.Interop;
+
+/// <summary>LAPACK's thin SVD on the calling thread: divide and conquer, then QR iteration if that does not converge.</summary>
+internal static unsafe class LapackSvd
+{
+    /// <summary>The singular values alone, largest first. A is left as it is.</summary>
+    public static void Values<T>(ReadOnlyMatrixSpan<T> a, Span<double> values, Workspace workspace)
+        where T : unmanaged, INumberBase<T> => Run(a, wantVectors: false, default, values, default, workspace);
+
+    /// <summary>A = U·diag(values)·Vᴴ, with min(m, n) values. A is left as it is; U and Vᴴ are column-major.</summary>
+    public static void Factor<T>(ReadOnlyMatrixSpan<T> a, MatrixSpan<T> u, Span<double> values, MatrixSpan<T> vh, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+    {
+        Require.Shape<T>(u, a.Rows, values.Length);
+        Require.Shape<T>(vh, values.Length, a.Columns);
+        Run(a, wantVectors: true, u, values, vh, workspace);
+    }
+
+    /// <summary>Throws if LAPACK's integers cannot count the work for a factorization with this many singular values.</summary>
+    public static void RequireFeasible(int order) => RequireAddressable(LeastWork(order, order, wantVectors: true), "gesdd");
+
+    /// <summary>At least the documented minimum of both routines, real and complex.</summary>
+    private static long LeastWork(int order, int longer, bool wantVectors) =>
+        (long)Math.Min((wantVectors ? 4.0 * order * order : 0) + (10.0 * order) + longer, long.MaxValue / 2);
+
+    private static void Run<T>(ReadOnlyMatrixSpan<T> a, bool wantVectors, MatrixSpan<T> u, Span<double> values, MatrixSpan<T> vh, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+    {
+        var (order, longer) = (Math.Min(a.Rows, a.Columns), Math.Max(a.Rows, a.Columns));
+        ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, order);
+        var leastWork = LeastWork(order, longer, wantVectors);
+        RequireAddressable(leastWork, "gesdd");
+        RequireFinite(a);
+        if (order == 0)
+        {
+            return;
+        }
+
+        using var scratch = workspace.Scope();
+        var copy = scratch.Matrix<T>(a.Rows, a.Columns);
+        var realWork = Math.Max((5L * order * order) + (7L * order), (2L * longer * order) + (2L * order * order) + order);
+        fixed (T* pa = &copy.Origin, pu = &u.Origin, pv = &vh.Origin)
+        {
+            var call = new Call<T>
+            {
+                Job = (byte)(wantVectors ? 'S' : 'N'),
+                Rows = a.Rows,
+                Columns = a.Columns,
+                A = pa,
+                Values = scratch.Pointer<double>(order),
+                U = pu,
+                UStride = wantVectors ? Stride(u) : 1,
+                Vh = pv,
+                VhStride = wantVectors ? Stride(vh) : 1,
+                RealWork = scratch.Pointer<double>(!Scalar.IsComplex<T>() ? 0 : wantVectors ? realWork : 7L * order),
+                IntegerWork = scratch.Pointer<int>(8L * order),
+            };
+
+            if (!Attempt(divideAndConquer: true, a, copy, call, leastWork, workspace) &&
+                !Attempt(divideAndConquer: false, a, copy, call, leastWork, workspace))
+            {
+                throw new ArithmeticException($"Neither gesdd nor gesvd converged on a {a.Rows}×{a.Columns} matrix.");
+            }
+
+            for (var i = 0; i < order; i++)
+            {
+                // Abs turns LAPACK's occasional −0 into 0.
+                values[i] = Math.Abs(typeof(T) == typeof(float) ? ((float*)call.Values)[i] : ((double*)call.Values)[i]);
+            }
+        }
+    }
+
+    private static bool Attempt<T>(bool divideAndConquer, ReadOnlyMatrixSpan<T> a, MatrixSpan<T> copy, Call<T> call, long leastWork, Workspace workspace)
+        where T : unmanaged
+    {
+        using var scratch = workspace.Scope();
+        var name = divideAndConquer ? "gesdd" : "gesvd";
+        a.CopyTo(copy);
+        T answer = default;
+        Check(call.Invoke(divideAndConquer, &answer, Query), name);
+        var length = WorkLength(answer, leastWork, name);
+        return Check(call.Invoke(divideAndConquer, scratch.Pointer<T>(length), length), name) == 0;
+    }
+
+    /// <summary>LAPACK's SVD can loop for ever on an infinity.</summary>
+    private static void RequireFinite<T>(ReadOnlyMatrixSpan<T> a)
+        where T : unmanaged, INumberBase<T>
+    {
+        if (NonFinite.TryFind(a, out var row, out var column))
+        {
+            throw NonFinite.Error(nameof(a), row, column, a[row, column]);
+        }
+    }
+
+    private struct Call<T>
+        where T : unmanaged
+    {
+        public byte Job;
+        public int Rows, Columns, UStride, VhStride;
+        public void* A, Values, U, Vh, RealWork, IntegerWork;
+
+        public readonly int Invoke(bool divideAndConquer, void* work, int length)
+        {
+            using var admission = OpenBlas.Library.Enter<T>(out var routines);
+            return (divideAndConquer, Scalar.IsComplex<T>()) switch
+            {
+                (true, false) =>
+                    ((delegate* unmanaged<int, byte, int, int, void*, int, void*, void*, int, void*, int, void*, int, void*, int>)routines.Gesdd)(
+                        ColumnMajor, Job, Rows, Columns, A, Rows, Values, U, UStride, Vh, VhStride, work, length, IntegerWork),
+                (true, true) =>
+                    ((delegate* unmanaged<int, byte, int, int, void*, int, void*, void*, int, void*, int, void*, int, void*, void*, int>)routines.Gesdd)(
+                        ColumnMajor, Job, Rows, Columns, A, Rows, Values, U, UStride, Vh, VhStride, work, length, RealWork, IntegerWork),
+                (false, false) =>
+                    ((delegate* unmanaged<int, byte, byte, int, int, void*, int, void*, void*, int, void*, int, void*, int, int>)routines.Gesvd)(
+                        ColumnMajor, Job, Job, Rows, Columns, A, Rows, Values, U, UStride, Vh, VhStride, work, length),
+                (false, true) =>
+                    ((delegate* unmanaged<int, byte, byte, int, int, void*, int, void*, void*, int, void*, int, void*, int, void*, int>)routines.Gesvd)(
+                        ColumnMajor, Job, Job, Rows, Columns, A, Rows, Values, U, UStride, Vh, VhStride, work, length, RealWork),
+            };
+        }
+    }
+}

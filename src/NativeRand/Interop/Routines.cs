@@ -1,0 +1,28 @@
+namespace NativeRand.Interop;
+
+/// <summary>The addresses of the native routines for one element type. The bundled library exports what native/routines.txt lists.</summary>
+/// <param name="letter">BLAS's letter for the type: s, d or z.</param>
+/// <param name="symbol">Looks a name up, or throws.</param>
+internal sealed class Routines(char letter, Func<string, nint> symbol)
+{
+    public nint Gemm { get; } = symbol($"cblas_{letter}gemm");
+
+    public nint Herk { get; } = symbol(letter == 'z' ? "cblas_zherk" : $"cblas_{letter}syrk");
+
+    public nint Trmm { get; } = symbol($"cblas_{letter}trmm");
+
+    public nint Trsm { get; } = symbol($"cblas_{letter}trsm");
+
+    public nint Geqrf { get; } = symbol($"LAPACKE_{letter}geqrf_work");
+
+    /// <summary>Settable so that a test can make it fail to converge, which no known input does on demand.</summary>
+    public nint Gesdd { get; set; } = symbol($"LAPACKE_{letter}gesdd_work");
+
+    public nint Gesvd { get; } = symbol($"LAPACKE_{letter}gesvd_work");
+
+    public nint Ungqr { get; } = symbol(letter == 'z' ? "LAPACKE_zungqr_work" : $"LAPACKE_{letter}orgqr_work");
+
+    public nint Potrf { get; } = symbol($"LAPACKE_{letter}potrf_work");
+
+    public nint Trtri { get; } = symbol($"LAPACKE_{letter}trtri_work");
+}

@@ -1,0 +1,41 @@
+using NativeRand.Threading;
+
+namespace NativeRand.Kernels;
+
+/// <summary>A matrix in CSR form, which is also its transpose in CSC form. A line is one of its rows.</summary>
+internal readonly ref struct CompressedLines<T>(ReadOnlySpan<int> offsets, ReadOnlySpan<int> indices, ReadOnlySpan<T> values, bool conjugated)
+{
+    public ReadOnlySpan<int> Offsets { get; } = offsets;
+
+    public ReadOnlySpan<int> Indices { get; } = indices;
+
+    public ReadOnlySpan<T> Values { get; } = values;
+
+    /// <summary>Whether the values are read as their conjugates.</summary>
+    public bool IsConjugated { get; } = conjugated;
+
+    public int Lines => Offsets.Length - 1;
+
+    /// <summary>A part's lines, cut so that the parts have equal work even when the lines are very unequal.</summary>
+    public Interval Share(Part part)
+    {
+        var start = Boundary(part.Index, part.Count);
+        return new(start, Math.Max(0, Boundary(part.Index + 1, part.Count) - start));
+    }
+
+    private int Boundary(int index, int parts)
+    {
+        var target = WorkBefore(Lines) * index / parts;
+        var (low, high) = (0, Lines);
+        while (low < high)
+        {
+            var middle = low + ((high - low) / 2);
+            (low, high) = WorkBefore(middle) < target ? (middle + 1, high) : (low, middle);
+        }
+
+        return low;
+    }
+
+    /// <summary>A line costs as much as one entry, even when it is empty.</summary>
+    private long WorkBefore(int line) => (long)Offsets[line] - Offsets[0] + line;
+}

@@ -1,0 +1,91 @@
+using NativeRand.Threading;
+
+namespace NativeRand.Kernels;
+
+/// <summary>
+/// Y ← αAX + βY for a real X of few columns. GEMM first copies A into panels, which for such an X takes as long as the
+/// arithmetic. This reads A once, where it lies.
+/// </summary>
+internal static unsafe class SkinnyProduct
+{
+    /// <summary>The widest X for which this beats GEMM.</summary>
+    public const int MaxWidth = 128;
+
+    /// <summary>Y may be the leading columns of A itself: each block of rows is read whole before it is written.</summary>
+    public static void Multiply<T>(double alpha, ReadOnlyMatrixSpan<T> a, ReadOnlyMatrixSpan<T> x, double beta, MatrixSpan<T> y, Plan plan, Workspace workspace)
+        where T : unmanaged
+    {
+        using var scratch = workspace.Scope();
+        var buffers = Buffers<T>(y.Columns, plan.Threads, scratch);
+        ThreadTeam.For(plan, a, x, y, (alpha, beta, buffers), static (part, a, x, y, job) =>
+        {
+            var rows = part.Of(y.Rows, unit: 16);
+            MultiplySerially(job.alpha, a.RowBlock(rows), x, job.beta, y.RowBlock(rows), job.buffers, part.Thread);
+        });
+    }
+
+    /// <summary>Room for each thread's blocks of X and Y.</summary>
+    public static BlockBuffers Buffers<T>(int width, int threads, Scratch scratch)
+        where T : unmanaged
+    {
+        var padded = Interval.RoundUp(width, Simd.Lanes<T>());
+        var rows = Math.Max(1, Tune.Bytes / (padded * sizeof(T)) / 64) * 64;
+        return new((nint)scratch.Pointer<T>(2L * threads * rows * padded), rows, padded);
+    }
+
+    public static void MultiplySerially<T>(
+        double alpha, ReadOnlyMatrixSpan<T> a, ReadOnlyMatrixSpan<T> x, double beta, MatrixSpan<T> y, BlockBuffers buffers, int thread)
+        where T : unmanaged
+    {
+        var xBuffer = buffers.Block<T>(2 * thread);
+        var yBuffer = buffers.Block<T>((2 * thread) + 1);
+        var readsXInPlace = !x.IsColumnMajor && x.Columns == buffers.Width && alpha == 1;
+        var depth = a.IsColumnMajor ? Tune.Depth : buffers.Rows;
+        var packed = new Interval(0, 0);
+
+        // Whole vectors of X and Y are computed on, and stale padding could hold slow subnormal numbers.
+        if (x.Columns < buffers.Width)
+        {
+            xBuffer.RowBlock(new(0, Math.Min(x.Rows, buffers.Rows))).Clear();
+            yBuffer.RowBlock(new(0, Math.Min(y.Rows, buffers.Rows))).Clear();
+        }
+
+        foreach (var rows in new Interval(0, y.Rows).Chunks(buffers.Rows))
+        {
+            var sums = yBuffer.Slice(0, 0, rows.Length, y.Columns);
+            if (beta != 0)
+            {
+                y.RowBlock(rows).CopyTo(sums);
+                Matrices.ScaleSerially(beta, sums);
+            }
+
+            foreach (var inner in new Interval(0, x.Rows).Chunks(buffers.Rows))
+            {
+                if (!readsXInPlace && inner != packed)
+                {
+                    x.RowBlock(inner).CopyTo(xBuffer.Slice(0, 0, inner.Length, x.Columns));
+                    Matrices.ScaleSerially(alpha, xBuffer.RowBlock(new(0, inner.Length)));
+                    packed = inner;
+                }
+
+                var block = readsXInPlace ? x.RowBlock(inner) : xBuffer;
+                foreach (var step in new Interval(0, inner.Length).Chunks(depth))
+                {
+                    var column = inner.Start + step.Start;
+                    var tiles = new SkinnyTiles<T>(
+                        a.Slice(rows.Start, column, rows.Length, step.Length), block.RowBlock(step), yBuffer, accumulate: beta != 0 || column > 0);
+                    Simd.Run<T, SkinnyTiles<T>>(ref tiles);
+                }
+            }
+
+            sums.CopyTo(y.RowBlock(rows));
+        }
+    }
+
+    /// <summary>Row-major blocks of one size, end to end.</summary>
+    internal readonly record struct BlockBuffers(nint Address, int Rows, int Width)
+    {
+        public MatrixSpan<T> Block<T>(int index)
+            where T : unmanaged => MatrixSpan.RowMajor((T*)Address + ((long)index * Rows * Width), Rows, Width);
+    }
+}

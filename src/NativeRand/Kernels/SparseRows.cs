@@ -1,0 +1,152 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
+
+namespace NativeRand.Kernels;
+
+/// <summary>
+/// The inner loops of <see cref="SparseProduct"/>. Each stored entry joins a row of the tile, which runs alongside the
+/// matrix's lines, to a row of the panel, which its index picks. Both are row-major, and whole pairs of vectors wide.
+/// </summary>
+internal readonly unsafe ref struct SparseRows<T>(CompressedLines<T> a, int firstLine, MatrixSpan<T> tile, MatrixSpan<T> panel, bool scatter) : IKernel
+    where T : unmanaged
+{
+    /// <summary>How many entries ahead a row of the panel is requested: enough to cover a trip to memory.</summary>
+    private const int Lookahead = 24;
+
+    private readonly CompressedLines<T> _a = a;
+    private readonly MatrixSpan<T> _tile = tile;
+    private readonly MatrixSpan<T> _panel = panel;
+
+    public void Run<TVector, TReal>()
+        where TVector : unmanaged, ISimd<TVector, TReal>
+        where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
+    {
+        if (scatter)
+        {
+            Loop<TVector, TReal, Scatter>();
+        }
+        else
+        {
+            Loop<TVector, TReal, Gather>();
+        }
+    }
+
+    /// <summary>The arrays are the caller's, who may have changed them since they were checked.</summary>
+    [DoesNotReturn]
+    private static void ThrowChanged() =>
+        throw new InvalidOperationException("The offsets or indices of a sparse matrix were changed, and point outside it.");
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Loop<TVector, TReal, TDirection>()
+        where TVector : unmanaged, ISimd<TVector, TReal>
+        where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
+    {
+        var scatters = typeof(TDirection) == typeof(Scatter);
+        var offsets = _a.Offsets.Slice(firstLine, _tile.Rows + 1);
+        nint width = _tile.Columns * Scalar.Parts<T>(), stride = _panel.LeadingDimension;
+        nint stored = Math.Min(_a.Indices.Length, _a.Values.Length);
+        var panelRows = (uint)_panel.Rows;
+        var turn = Pair<TVector, TReal>.Turn(_a.IsConjugated);
+        fixed (int* indices = _a.Indices)
+        fixed (T* values = _a.Values, tile = &_tile.Origin, panel = &_panel.Origin)
+        {
+            for (var line = 0; line < offsets.Length - 1; line++)
+            {
+                nint start = offsets[line], end = offsets[line + 1];
+                if (start < 0 || end > stored)
+                {
+                    ThrowChanged();
+                }
+
+                var row = (TReal*)(tile + (line * (nint)_tile.LeadingDimension));
+                for (nint column = 0; column < width; column += 2 * TVector.Count)
+                {
+                    var held = scatters ? Pair<TVector, TReal>.Load(row + column) : default;
+                    for (var k = start; k < end; k++)
+                    {
+                        var soon = (TReal*)(panel + (indices[k + Lookahead < stored ? k + Lookahead : k] * stride)) + column;
+                        Simd.Prefetch(soon);
+                        if (sizeof(TVector) == 64)
+                        {
+                            Simd.Prefetch(soon + TVector.Count);
+                        }
+
+                        var index = (uint)indices[k];
+                        if (index >= panelRows)
+                        {
+                            ThrowChanged();
+                        }
+
+                        var picked = (TReal*)(panel + ((nint)index * stride)) + column;
+                        if (scatters)
+                        {
+                            Pair<TVector, TReal>.Load(picked).Plus((TReal*)(values + k), held, turn).Store(picked);
+                        }
+                        else
+                        {
+                            held = held.Plus((TReal*)(values + k), Pair<TVector, TReal>.Load(picked), turn);
+                        }
+                    }
+
+                    if (!scatters)
+                    {
+                        held.Store(row + column);
+                    }
+                }
+            }
+        }
+    }
+
+    private readonly struct Gather;
+
+    private readonly struct Scatter;
+
+    /// <summary>Two adjacent vectors: even without SIMD, they hold a whole complex number.</summary>
+    [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly struct Pair<TVector, TReal>(TVector low, TVector high)
+        where TVector : unmanaged, ISimd<TVector, TReal>
+        where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
+    {
+        private readonly TVector _low = low;
+        private readonly TVector _high = high;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Pair<TVector, TReal> Load(TReal* source) => new(TVector.Load(source), TVector.Load(source + TVector.Count));
+
+        /// <summary>The signs that multiply by i, or by −i, once real and imaginary parts have changed places.</summary>
+        public static Pair<TVector, TReal> Turn(bool conjugated)
+        {
+            Pair<TVector, TReal> signs = default;
+            for (var lane = 0; Scalar.IsComplex<T>() && lane < 2 * TVector.Count; lane++)
+            {
+                ((TReal*)&signs)[lane] = (lane % 2 == 0) == conjugated ? TReal.One : TReal.NegativeOne;
+            }
+
+            return signs;
+        }
+
+        /// <summary>This plus value·x.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Pair<TVector, TReal> Plus(TReal* value, Pair<TVector, TReal> x, Pair<TVector, TReal> turn)
+        {
+            var real = TVector.Broadcast(value[0]);
+            var sumLow = TVector.MultiplyAdd(real, x._low, _low);
+            var sumHigh = TVector.MultiplyAdd(real, x._high, _high);
+            if (Scalar.IsComplex<T>())
+            {
+                var imaginary = TVector.Broadcast(value[1]);
+                sumLow = TVector.MultiplyAdd(imaginary * turn._low, TVector.Count == 1 ? x._high : TVector.SwapPairs(x._low), sumLow);
+                sumHigh = TVector.MultiplyAdd(imaginary * turn._high, TVector.Count == 1 ? x._low : TVector.SwapPairs(x._high), sumHigh);
+            }
+
+            return new(sumLow, sumHigh);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Store(TReal* destination)
+        {
+            _low.Store(destination);
+            _high.Store(destination + TVector.Count);
+        }
+    }
+}

@@ -1,0 +1,179 @@
+using System.Runtime.CompilerServices;
+
+namespace NativeRand.Kernels;
+
+/// <summary>Elementwise work and reductions on contiguous vectors, on the calling thread.</summary>
+internal static unsafe class Vectors
+{
+    private interface IStep
+    {
+        /// <summary>Handles the vector at <paramref name="x"/>, with its partner at <paramref name="y"/>, and returns the new state.</summary>
+        static abstract TVector Apply<TVector, TReal>(TVector state, TVector alpha, TReal* x, TReal* y)
+            where TVector : unmanaged, ISimd<TVector, TReal>
+            where TReal : unmanaged;
+
+        static virtual double Merge(double first, double second) => first + second;
+    }
+
+    /// <summary>x ← αx.</summary>
+    public static void Scale<T>(double alpha, Span<T> x)
+        where T : unmanaged => Sweep<T, ScaleStep>(alpha, x, x);
+
+    /// <summary>y ← y + αx.</summary>
+    public static void AddScaled<T>(double alpha, ReadOnlySpan<T> x, Span<T> y)
+        where T : unmanaged => Sweep<T, AddStep>(alpha, x, y);
+
+    /// <summary>The largest magnitude of a real or imaginary part; NaN if any is NaN or infinite.</summary>
+    public static double MaxAbs<T>(ReadOnlySpan<T> x)
+        where T : unmanaged => Sweep<T, MaxStep>(0, x, x);
+
+    /// <summary>‖αx‖².</summary>
+    public static double SumOfSquares<T>(ReadOnlySpan<T> x, double alpha = 1)
+        where T : unmanaged => Sweep<T, SquareStep>(alpha, x, x);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Conjugate<T>(Span<T> x)
+        where T : unmanaged
+    {
+        for (var i = 0; Scalar.IsComplex<T>() && i < x.Length; i++)
+        {
+            x[i] = Scalar.Conjugate(x[i]);
+        }
+    }
+
+    /// <summary>Rounds doubles to floats.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Narrow(ReadOnlySpan<double> x, Span<float> destination)
+    {
+        var i = 0;
+        for (; Vector.IsHardwareAccelerated && i + Vector<float>.Count <= x.Length; i += Vector<float>.Count)
+        {
+            Vector.Narrow(new Vector<double>(x[i..]), new Vector<double>(x[(i + Vector<double>.Count)..])).CopyTo(destination[i..]);
+        }
+
+        for (; i < x.Length; i++)
+        {
+            destination[i] = (float)x[i];
+        }
+    }
+
+    private static double Sweep<T, TStep>(double alpha, ReadOnlySpan<T> x, ReadOnlySpan<T> y)
+        where T : unmanaged
+        where TStep : IStep
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(y.Length, x.Length);
+        fixed (T* px = x, py = y)
+        {
+            var loop = new Loop<TStep>(alpha, px, py, (nint)x.Length * Scalar.Parts<T>());
+            Simd.Run<T, Loop<TStep>>(ref loop);
+            return loop.Result;
+        }
+    }
+
+    private struct Loop<TStep>(double alpha, void* first, void* second, nint length) : IKernel
+        where TStep : IStep
+    {
+        /// <summary>Vectors between two merges into the result, which is a double: long sums of floats would lose digits.</summary>
+        private const int Stretch = 1024;
+
+        public double Result { get; private set; }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Run<TVector, TReal>()
+            where TVector : unmanaged, ISimd<TVector, TReal>
+            where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
+        {
+            TReal* x = (TReal*)first, y = (TReal*)second;
+            var factor = TVector.Broadcast(Scalar.From<TReal>(alpha));
+            nint i = 0, lanes = TVector.Count;
+            while (i + lanes <= length)
+            {
+                TVector even = default, odd = default;
+                var end = Math.Min(length, i + (Stretch * lanes));
+                for (; i + (2 * lanes) <= end; i += 2 * lanes)
+                {
+                    even = TStep.Apply(even, factor, x + i, y + i);
+                    odd = TStep.Apply(odd, factor, x + i + lanes, y + i + lanes);
+                }
+
+                if (i + lanes <= end)
+                {
+                    even = TStep.Apply(even, factor, x + i, y + i);
+                    i += lanes;
+                }
+
+                Merge<TVector, TReal>(even);
+                Merge<TVector, TReal>(odd);
+            }
+
+            Simd1<TReal> rest = default;
+            for (; i < length; i++)
+            {
+                rest = TStep.Apply(rest, new(Scalar.From<TReal>(alpha)), x + i, y + i);
+            }
+
+            Merge<Simd1<TReal>, TReal>(rest);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private void Merge<TVector, TReal>(TVector state)
+            where TVector : unmanaged, ISimd<TVector, TReal>
+            where TReal : unmanaged
+        {
+            if (typeof(TStep) != typeof(MaxStep))
+            {
+                Result = TStep.Merge(Result, Scalar.Real(state.Sum()));
+                return;
+            }
+
+            var lanes = state;
+            for (var lane = 0; lane < TVector.Count; lane++)
+            {
+                Result = TStep.Merge(Result, Scalar.Real(((TReal*)&lanes)[lane]));
+            }
+        }
+    }
+
+    private readonly struct ScaleStep : IStep
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static TVector IStep.Apply<TVector, TReal>(TVector state, TVector alpha, TReal* x, TReal* y)
+        {
+            (alpha * TVector.Load(x)).Store(y);
+            return state;
+        }
+    }
+
+    private readonly struct AddStep : IStep
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static TVector IStep.Apply<TVector, TReal>(TVector state, TVector alpha, TReal* x, TReal* y)
+        {
+            TVector.MultiplyAdd(alpha, TVector.Load(x), TVector.Load(y)).Store(y);
+            return state;
+        }
+    }
+
+    private readonly struct SquareStep : IStep
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static TVector IStep.Apply<TVector, TReal>(TVector state, TVector alpha, TReal* x, TReal* y)
+        {
+            var scaled = alpha * TVector.Load(x);
+            return TVector.MultiplyAdd(scaled, scaled, state);
+        }
+    }
+
+    private readonly struct MaxStep : IStep
+    {
+        /// <summary>With α = 0, the term α·(|x| − state) is zero until a value is not finite, and NaN from then on.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static TVector IStep.Apply<TVector, TReal>(TVector state, TVector alpha, TReal* x, TReal* y)
+        {
+            var size = TVector.Abs(TVector.Load(x));
+            return TVector.MultiplyAdd(alpha, size - state, TVector.Max(state, size));
+        }
+
+        static double IStep.Merge(double first, double second) => Math.Max(first, second);
+    }
+}

@@ -1,0 +1,33 @@
+namespace NativeRand.LowRank;
+
+/// <summary>The sizes of a block Krylov run. They depend on the rank and the settings alone, so that every storage of a matrix gives one result.</summary>
+/// <param name="Rank">The singular values wanted.</param>
+/// <param name="Block">The vectors per pass.</param>
+internal readonly record struct KrylovSizes(int Rank, int Block)
+{
+    /// <summary>The most columns of a basis. A decaying spectrum converges within about twice the rank, and so without a restart.</summary>
+    public int Capacity => (int)Math.Min(int.MaxValue / 2, (Interval.Units(Rank, Block) + (long)SpareBlocks) * Block);
+
+    /// <summary>The columns that survive a restart: the wanted ones, and a third of the rest to widen their gap.</summary>
+    public int Kept => Capacity - ((SpareBlocks - (SpareBlocks / 3)) * Block);
+
+    private int SpareBlocks => Math.Max((int)(1.3 * Rank / Block), Math.Clamp(192 / Block, 3, 8));
+
+    public static KrylovSizes For<T>(int rank, SvdOptions options)
+    {
+        // Narrow blocks need the fewest products in all, but the narrowest are bound by reading the matrix.
+        var unit = typeof(T) == typeof(float) ? 16 : 8;
+        var natural = Math.Clamp(Interval.RoundUp(rank / 7, unit), unit, 96);
+
+        // With few passes allowed, aim at a basis of twice the rank. Whatever the user says, it must reach the rank.
+        var steps = options.MaxPasses / 2;
+        var block = options.BlockSize > 0 ? options.BlockSize : Math.Max(natural, (int)Math.Min(2L * rank / steps, rank + (long)unit));
+        return new(rank, Math.Max(block, Interval.Units(rank, steps)));
+    }
+
+    /// <summary>Whether the bases, with the block that V runs ahead by, are smaller than the space they live in.</summary>
+    public bool Fits(int dimension) => (long)Capacity + Block < dimension;
+
+    /// <summary>The sizes for a second run, after a cluster filled a block. A block of the whole rank can miss nothing.</summary>
+    public KrylovSizes Widened() => this with { Block = 8L * Block >= Rank ? Rank : 4 * Block };
+}

@@ -1,0 +1,73 @@
+using NativeRand.Interop;
+using NativeRand.Kernels;
+using NativeRand.Operators;
+
+namespace NativeRand.LowRank;
+
+/// <summary>Where a truncated SVD is to be written.</summary>
+internal readonly ref struct SvdFactors<T>(MatrixSpan<T> u, Span<double> values, MatrixSpan<T> v)
+    where T : unmanaged, INumberBase<T>
+{
+    public MatrixSpan<T> U { get; } = u;
+
+    public Span<double> Values { get; } = values;
+
+    public MatrixSpan<T> V { get; } = v;
+
+    public int Rank => Values.Length;
+
+    /// <summary>The same memory, to receive the SVD of Aᴴ.</summary>
+    public SvdFactors<T> Adjoint => new(V, Values, U);
+
+    public void Validate(AnyMatrix<T> a)
+    {
+        var singularValues = ReadOnlyMatrixSpan.ColumnMajor<double>(Values, Rank, 1);
+        ReadOnlyMatrixSpan<T> u = U, v = V;
+        Require.Rank(Rank, a.Rows, a.Columns, nameof(singularValues));
+        Require.Shape(u, a.Rows, Rank);
+        Require.Shape(v, a.Columns, Rank);
+        Require.Apart(u, v);
+        Require.Apart(singularValues, u);
+        Require.Apart(singularValues, v);
+        a.RequireApart(u, nameof(u));
+        a.RequireApart(v, nameof(v));
+        a.RequireApart(singularValues, nameof(singularValues));
+    }
+
+    /// <summary>Writes the leading triplets of left·core·rightᴴ. Each basis is orthonormal, or empty to stand for the identity.</summary>
+    public void SetFrom(ReadOnlyMatrixSpan<T> left, ReadOnlyMatrixSpan<T> core, ReadOnlyMatrixSpan<T> right, Workspace workspace)
+    {
+        using var scratch = workspace.Scope();
+        var small = SvdFactors.Of(core, scratch, workspace);
+        small.Values[..Rank].CopyTo(Values);
+        Lift(left, small.U.FirstColumns(Rank), U, workspace);
+        Lift(right, small.V.FirstColumns(Rank), V, workspace);
+    }
+
+    private static void Lift(ReadOnlyMatrixSpan<T> basis, ReadOnlyMatrixSpan<T> coordinates, MatrixSpan<T> vectors, Workspace workspace)
+    {
+        if (basis.IsEmpty)
+        {
+            Matrices.Copy(coordinates, vectors);
+        }
+        else
+        {
+            Products.Multiply(basis, coordinates, vectors, workspace);
+        }
+    }
+}
+
+/// <summary>Makes an <see cref="SvdFactors{T}"/> in scratch memory.</summary>
+internal static class SvdFactors
+{
+    /// <summary>The whole thin SVD of a small matrix, by LAPACK.</summary>
+    public static SvdFactors<T> Of<T>(ReadOnlyMatrixSpan<T> a, Scratch scratch, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+    {
+        var order = Math.Min(a.Rows, a.Columns);
+        var svd = new SvdFactors<T>(scratch.Matrix<T>(a.Rows, order), scratch.Span<double>(order), scratch.Matrix<T>(order, a.Columns).Transpose());
+        LapackSvd.Factor(a, svd.U, svd.Values, svd.V.Transpose(), workspace);
+        Vectors.Conjugate(svd.V.Packed);
+        return svd;
+    }
+}

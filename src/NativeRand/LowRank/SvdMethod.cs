@@ -1,0 +1,11 @@
+namespace NativeRand.LowRank;
+
+/// <summary>How <see cref="RandomizedSvd"/> finds the leading singular vectors.</summary>
+public enum SvdMethod
+{
+    /// <summary>Block Krylov iteration until the singular values settle. A problem too small to gain goes straight to LAPACK.</summary>
+    BlockKrylov,
+
+    /// <summary>The classic range finder with a fixed number of power steps, and so a fixed cost.</summary>
+    SubspaceIteration,
+}

@@ -1,0 +1,53 @@
+namespace NativeRand.LowRank;
+
+/// <summary>Settings of <see cref="RandomizedSvd"/>. The <c>default</c> value is the recommended choice.</summary>
+public readonly struct SvdOptions
+{
+    private readonly double? _valueTolerance;
+    private readonly int? _maxPasses;
+    private readonly int? _oversampling;
+    private readonly int? _powerIterations;
+
+    /// <summary>The algorithm. The default is <see cref="SvdMethod.BlockKrylov"/>.</summary>
+    public SvdMethod Method { get; init; }
+
+    /// <summary>
+    /// The relative error wanted in each singular value, between 0 and 1; the default is 1e-3. Block Krylov stops on it. Subspace
+    /// iteration only reports whether it was met. Differences at the rounding level of the largest value do not count.
+    /// </summary>
+    public double ValueTolerance { get => _valueTolerance ?? 1e-3; init => _valueTolerance = value; }
+
+    /// <summary>Block Krylov: the most passes over the matrix, at least 2; the default is 1000. A low limit makes the blocks wider.</summary>
+    public int MaxPasses { get => _maxPasses ?? 1000; init => _maxPasses = value; }
+
+    /// <summary>
+    /// Block Krylov: the vectors per pass; 0, the default, chooses from the rank. Wider blocks need fewer passes and more arithmetic.
+    /// The block is widened when repeated singular values or <see cref="MaxPasses"/> call for it.
+    /// </summary>
+    public int BlockSize { get; init; }
+
+    /// <summary>Subspace iteration: p, the vectors beyond the rank; the default is 10.</summary>
+    public int Oversampling { get => _oversampling ?? 10; init => _oversampling = value; }
+
+    /// <summary>Subspace iteration: q, the number of power steps; the default is 2. The method makes 2q + 2 passes.</summary>
+    public int PowerIterations { get => _powerIterations ?? RangeFinderOptions.DefaultPowerIterations; init => _powerIterations = value; }
+
+    /// <summary>Fixes the random numbers. One seed gives one result, to rounding, for any storage and any number of threads.</summary>
+    public long Seed { get; init; }
+
+    /// <summary>Stops the call with an <see cref="OperationCanceledException"/>, leaving the outputs undefined.</summary>
+    public CancellationToken CancellationToken { get; init; }
+
+    /// <summary>Hears how the call stands after each pass, on the calling thread.</summary>
+    public IProgress<ConvergenceReport>? Progress { get; init; }
+
+    internal void Validate()
+    {
+        Require.Defined(Method);
+        Require.Fraction(ValueTolerance);
+        ArgumentOutOfRangeException.ThrowIfLessThan(MaxPasses, 2);
+        ArgumentOutOfRangeException.ThrowIfNegative(BlockSize);
+        ArgumentOutOfRangeException.ThrowIfNegative(Oversampling);
+        ArgumentOutOfRangeException.ThrowIfNegative(PowerIterations);
+    }
+}

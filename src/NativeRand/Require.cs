@@ -1,0 +1,98 @@
+using System.Runtime.CompilerServices;
+
+namespace NativeRand;
+
+/// <summary>Argument checks whose messages name the parameter, the value and the mend.</summary>
+internal static class Require
+{
+    public static void Shape<T>(ReadOnlyMatrixSpan<T> matrix, int rows, int columns, [CallerArgumentExpression(nameof(matrix))] string name = "")
+        where T : unmanaged
+    {
+        if (matrix.Rows != rows || matrix.Columns != columns)
+        {
+            throw new ArgumentException($"{name} is {matrix.Rows}×{matrix.Columns}, but must be {rows}×{columns}.", name);
+        }
+    }
+
+    /// <summary>Refuses a rank, or a number of basis vectors, that a matrix of this shape cannot have.</summary>
+    public static void Rank(int rank, int rows, int columns, [CallerArgumentExpression(nameof(rank))] string name = "")
+    {
+        if (rank < 0 || rank > Math.Min(rows, columns))
+        {
+            throw new ArgumentOutOfRangeException(
+                name, $"A {rows}×{columns} matrix allows a rank from 0 to {Math.Min(rows, columns)}, but {rank} was asked for.");
+        }
+    }
+
+    /// <summary>Refuses a tolerance or a probability that is not strictly between 0 and 1.</summary>
+    public static void Fraction(double value, [CallerArgumentExpression(nameof(value))] string name = "")
+    {
+        if (!(value > 0 && value < 1))
+        {
+            throw new ArgumentOutOfRangeException(name, value, $"{name} must be greater than 0 and less than 1.");
+        }
+    }
+
+    public static void Defined<TEnum>(TEnum value, [CallerArgumentExpression(nameof(value))] string name = "")
+        where TEnum : struct, Enum
+    {
+        // Enum.IsDefined would allocate again whenever a collection drops its reflection cache.
+        foreach (var defined in Members<TEnum>.Values)
+        {
+            if (EqualityComparer<TEnum>.Default.Equals(defined, value))
+            {
+                return;
+            }
+        }
+
+        throw new ArgumentOutOfRangeException(name, value, $"Use one of {string.Join(", ", Members<TEnum>.Values)}.");
+    }
+
+    /// <summary>Refuses an output that shares memory with another argument.</summary>
+    public static void Apart<T, TOther>(
+        ReadOnlyMatrixSpan<T> output,
+        ReadOnlyMatrixSpan<TOther> other,
+        [CallerArgumentExpression(nameof(output))] string name = "",
+        [CallerArgumentExpression(nameof(other))] string otherName = "")
+        where T : unmanaged
+        where TOther : unmanaged
+    {
+        if (Overlap(output, other))
+        {
+            throw new ArgumentException($"{name} shares memory with {otherName}. Give it a buffer of its own.", name);
+        }
+    }
+
+    /// <summary>Exact for blocks of one matrix. Interleaved views with different strides count as overlapping.</summary>
+    private static bool Overlap<T, TOther>(ReadOnlyMatrixSpan<T> first, ReadOnlyMatrixSpan<TOther> second)
+        where T : unmanaged
+        where TOther : unmanaged
+    {
+        if (first.IsEmpty || second.IsEmpty)
+        {
+            return false;
+        }
+
+        long offset = Unsafe.ByteOffset(ref Unsafe.As<T, byte>(ref first.Origin), ref Unsafe.As<TOther, byte>(ref second.Origin));
+        if (offset < 0)
+        {
+            return Overlap(second, first);
+        }
+
+        long size = Unsafe.SizeOf<T>(), secondSize = Unsafe.SizeOf<TOther>();
+        long stride = first.LeadingDimension * size, length = first.LineLength * size;
+        if (offset >= ((first.Lines - 1) * stride) + length)
+        {
+            return false;
+        }
+
+        var fitsTheGaps = offset % stride >= length && (offset % stride) + (second.LineLength * secondSize) <= stride;
+        return !(fitsTheGaps && (second.Lines == 1 || second.LeadingDimension * secondSize == stride));
+    }
+
+    private static class Members<TEnum>
+        where TEnum : struct, Enum
+    {
+        public static readonly TEnum[] Values = Enum.GetValues<TEnum>();
+    }
+}

@@ -1,0 +1,28 @@
+namespace NativeRand.Threading;
+
+/// <summary>While in scope, every job that this thread gives the team stops between parts once the token is cancelled.</summary>
+internal readonly ref struct Cancellation : IDisposable
+{
+    [ThreadStatic]
+    private static CancellationToken _current;
+
+    private readonly CancellationToken _outer;
+
+    private Cancellation(CancellationToken outer) => _outer = outer;
+
+    public static CancellationToken Current => _current;
+
+    public static Cancellation Observe(CancellationToken token)
+    {
+        token.ThrowIfCancellationRequested();
+        var scope = new Cancellation(_current);
+        if (token.CanBeCanceled)
+        {
+            _current = token;
+        }
+
+        return scope;
+    }
+
+    public void Dispose() => _current = _outer;
+}

@@ -1,0 +1,169 @@
+using System.Diagnostics;
+using System.Runtime.ExceptionServices;
+
+namespace NativeRand.Threading;
+
+/// <summary>The persistent workers behind <see cref="ThreadTeam"/>. They and the caller claim the parts of one job at a time.</summary>
+internal sealed unsafe class WorkerPool
+{
+    /// <summary>As much as a native main thread has, which is what LAPACK is tested on.</summary>
+    private const int StackBytes = 8 << 20;
+
+    /// <summary>A thread spins for 200 µs before it sleeps: longer than most gaps between two jobs, and too short to trouble the host.</summary>
+    private static readonly long SpinTicks = Stopwatch.Frequency / 5000;
+
+    private readonly List<Sleeper> _workers = [];
+    private readonly Sleeper _caller = new();
+    private int _taken;
+
+    // The plan's thread count (high half) and the number of unclaimed parts (low half), in one word so that one
+    // compare-and-swap both admits a worker and gives it a part. The fields below are valid for whoever holds a part.
+    private long _offer;
+    private int _unfinished;
+    private int _parts;
+    private void* _job;
+    private delegate*<void*, Part, void> _run;
+    private CancellationToken _cancellation;
+    private ExceptionDispatchInfo? _failure;
+
+    public static WorkerPool Shared { get; } = new();
+
+    /// <summary>Runs the job to its end, or returns false at once if another job has the workers.</summary>
+    public bool TryRun(Plan plan, void* job, delegate*<void*, Part, void> run, CancellationToken cancellation)
+    {
+        if (Interlocked.Exchange(ref _taken, 1) != 0)
+        {
+            return false;
+        }
+
+        try
+        {
+            Hire(plan.Threads - 1);
+            _job = job;
+            _run = run;
+            (_parts, _unfinished, _cancellation) = (plan.Parts, plan.Parts, cancellation);
+            Interlocked.Exchange(ref _offer, ((long)plan.Threads << 32) | (uint)plan.Parts);
+            for (var i = 0; i < plan.Threads - 1; i++)
+            {
+                _workers[i].Wake();
+            }
+
+            RunParts(thread: 0);
+            Await(_caller, thread: 0);
+            _failure?.Throw();
+            return true;
+        }
+        finally
+        {
+            (_failure, _cancellation) = (null, default);
+            Volatile.Write(ref _taken, 0);
+        }
+    }
+
+    private static bool Admits(long offer, int thread) => (int)offer > 0 && thread < offer >> 32;
+
+    private void Hire(int workers)
+    {
+        while (_workers.Count < workers)
+        {
+            _workers.Add(StartWorker(_workers.Count + 1));
+        }
+    }
+
+    private Sleeper StartWorker(int thread)
+    {
+        var sleeper = new Sleeper();
+        new Thread(Serve, StackBytes) { IsBackground = true, Name = $"NativeRand {thread}" }.UnsafeStart();
+        return sleeper;
+
+        void Serve()
+        {
+            while (true)
+            {
+                Await(sleeper, thread);
+                RunParts(thread);
+            }
+        }
+    }
+
+    private void RunParts(int thread)
+    {
+        for (long offer; Admits(offer = Volatile.Read(ref _offer), thread);)
+        {
+            if (Interlocked.CompareExchange(ref _offer, offer - 1, offer) != offer)
+            {
+                continue;
+            }
+
+            try
+            {
+                if (Volatile.Read(ref _failure) is null)
+                {
+                    _cancellation.ThrowIfCancellationRequested();
+                    _run(_job, new(_parts - (int)offer, _parts, thread));
+                }
+            }
+            catch (Exception exception)
+            {
+                Fail(exception);
+            }
+
+            if (Interlocked.Decrement(ref _unfinished) == 0)
+            {
+                _caller.Wake();
+            }
+        }
+    }
+
+    private void Fail(Exception exception) => Interlocked.CompareExchange(ref _failure, ExceptionDispatchInfo.Capture(exception), null);
+
+    /// <summary>The caller waits for its job to end, and a worker for a job to begin.</summary>
+    private bool IsReady(int thread) => thread == 0 ? Volatile.Read(ref _unfinished) == 0 : Admits(Volatile.Read(ref _offer), thread);
+
+    private void Await(Sleeper sleeper, int thread)
+    {
+        var deadline = Stopwatch.GetTimestamp() + SpinTicks;
+        while (!IsReady(thread))
+        {
+            if (Stopwatch.GetTimestamp() < deadline)
+            {
+                Thread.SpinWait(4);
+                continue;
+            }
+
+            sleeper.Announce();
+            try
+            {
+                if (!IsReady(thread))
+                {
+                    sleeper.Sleep();
+                }
+            }
+            catch (ThreadInterruptedException exception)
+            {
+                // The caller may not leave while workers still read the job on its stack.
+                Fail(exception);
+            }
+        }
+    }
+
+    /// <summary>Announce, look once more, sleep: in that order no wake-up is lost, and waking a running thread is no system call.</summary>
+    [System.Diagnostics.CodeAnalysis.SuppressMessage("Design", "CA1001", Justification = "It lives as long as the process.")]
+    private sealed class Sleeper
+    {
+        private readonly AutoResetEvent _signal = new(initialState: false);
+        private int _asleep;
+
+        public void Announce() => Interlocked.Exchange(ref _asleep, 1);
+
+        public void Sleep() => _signal.WaitOne();
+
+        public void Wake()
+        {
+            if (Interlocked.Exchange(ref _asleep, 0) == 1)
+            {
+                _signal.Set();
+            }
+        }
+    }
+}
