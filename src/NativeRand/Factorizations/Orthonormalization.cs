@@ -66,6 +66,11 @@ internal static class Orthonormalization
 
         // Throughout, the original block is basis·along + W·R.
         Matrices.SetIdentity(r);
+        if (w.IsEmpty)
+        {
+            return;
+        }
+
         for (var pass = 0; pass < MostPasses; pass++)
         {
             Project(basis, w, removed, workspace);

@@ -18,6 +18,9 @@ internal static unsafe class Products
     /// <summary>The sum is cut, rather than the result, once it is this many times longer than the result's longer side.</summary>
     private const int LongSum = 8;
 
+    /// <summary>A long sum goes in stretches of this many terms. In one run, its small terms would vanish beside the total.</summary>
+    private const int Stretch = 2048;
+
     /// <summary>Rows that are multiplied in place at a time.</summary>
     private const int InPlaceRows = 512;
 
@@ -122,18 +125,25 @@ internal static unsafe class Products
         var skinny = IsSkinny<T>(c.Columns);
         var maxParts = skinny || OpenBlas.Library.WantsSplitCalls ? a.Columns / Math.Max(c.Rows, Unit) : 1;
         var plan = Plan.PerThread(Nanoseconds<T>(c.Rows, c.Columns, a.Columns), maxParts);
-        var sums = new PartialSums<T>(c.Rows, c.Columns, c.Layout, plan.Parts, scratch);
+        var sums = new PartialSums<T>(c.Rows, c.Columns, c.Layout, 2 * plan.Parts, scratch);
         var buffers = skinny ? SkinnyProduct.Buffers<T>(c.Columns, plan.Threads, scratch) : default;
         ThreadTeam.For(plan, a, b, sums, (skinny, buffers), static (part, a, b, sums, job) =>
         {
-            var inner = part.Of(a.Columns, Unit);
-            if (job.skinny)
+            var sum = sums[part.Index];
+            var term = sums[part.Count + part.Index];
+            sum.Clear();
+            foreach (var inner in part.Of(a.Columns, Unit).Chunks(Stretch))
             {
-                SkinnyProduct.MultiplySerially(1, a.View.ColumnBlock(inner), b.View.RowBlock(inner), 0, sums[part.Index], job.buffers, part.Thread);
-            }
-            else
-            {
-                Blas.Gemm(1, a.ColumnBlock(inner), b.RowBlock(inner), 0, sums[part.Index]);
+                if (job.skinny)
+                {
+                    SkinnyProduct.MultiplySerially(1, a.View.ColumnBlock(inner), b.View.RowBlock(inner), 0, term, job.buffers, part.Thread);
+                }
+                else
+                {
+                    Blas.Gemm(1, a.ColumnBlock(inner), b.RowBlock(inner), 0, term);
+                }
+
+                Matrices.AddScaledSerially(1, term, sum);
             }
         });
 

@@ -11,6 +11,12 @@ internal static unsafe class SkinnyProduct
     /// <summary>The widest X for which this beats GEMM.</summary>
     public const int MaxWidth = 128;
 
+    /// <summary>The size of a block of X or of Y. Both stay in the second-level cache while A streams through.</summary>
+    private const int BlockBytes = 256 << 10;
+
+    /// <summary>The columns of a column-major A read side by side. Each is on a page of its own, and the TLB holds about this many.</summary>
+    private const int ColumnsAtOnce = 64;
+
     /// <summary>Y may be the leading columns of A itself: each block of rows is read whole before it is written.</summary>
     public static void Multiply<T>(double alpha, ReadOnlyMatrixSpan<T> a, ReadOnlyMatrixSpan<T> x, double beta, MatrixSpan<T> y, Plan plan, Workspace workspace)
         where T : unmanaged
@@ -29,7 +35,7 @@ internal static unsafe class SkinnyProduct
         where T : unmanaged
     {
         var padded = Interval.RoundUp(width, Simd.Lanes<T>());
-        var rows = Math.Max(1, Tune.Bytes / (padded * sizeof(T)) / 64) * 64;
+        var rows = Math.Max(1, BlockBytes / (padded * sizeof(T)) / 64) * 64;
         return new((nint)scratch.Pointer<T>(2L * threads * rows * padded), rows, padded);
     }
 
@@ -40,7 +46,7 @@ internal static unsafe class SkinnyProduct
         var xBuffer = buffers.Block<T>(2 * thread);
         var yBuffer = buffers.Block<T>((2 * thread) + 1);
         var readsXInPlace = !x.IsColumnMajor && x.Columns == buffers.Width && alpha == 1;
-        var depth = a.IsColumnMajor ? Tune.Depth : buffers.Rows;
+        var depth = a.IsColumnMajor ? ColumnsAtOnce : buffers.Rows;
         var packed = new Interval(0, 0);
 
         // Whole vectors of X and Y are computed on, and stale padding could hold slow subnormal numbers.

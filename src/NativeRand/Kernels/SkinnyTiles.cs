@@ -10,6 +10,9 @@ namespace NativeRand.Kernels;
 internal readonly unsafe ref struct SkinnyTiles<T>(ReadOnlyMatrixSpan<T> a, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool accumulate) : IKernel
     where T : unmanaged
 {
+    /// <summary>How far down each column of a column-major A to prefetch. The processor cannot follow so many streams by itself.</summary>
+    private const int PrefetchBytes = 256;
+
     private readonly ReadOnlyMatrixSpan<T> _a = a;
     private readonly ReadOnlyMatrixSpan<T> _x = x;
     private readonly MatrixSpan<T> _y = y;
@@ -41,7 +44,7 @@ internal readonly unsafe ref struct SkinnyTiles<T>(ReadOnlyMatrixSpan<T> a, Read
                 XStride = _x.LeadingDimension,
                 YStride = _y.LeadingDimension,
                 Accumulate = accumulate,
-                Ahead = _a.IsColumnMajor ? Tune.Ahead / sizeof(T) : 0,
+                Ahead = _a.IsColumnMajor ? PrefetchBytes / sizeof(T) : 0,
             };
 
             for (var row = 0; row < _a.Rows; row += Height)

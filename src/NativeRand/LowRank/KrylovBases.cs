@@ -16,7 +16,7 @@ internal ref struct KrylovBases<T>
 
     // The newest block of each basis again, row-major: the form that sparse and skinny products take without a copy.
     private readonly MatrixSpan<T> _newestU, _newestV;
-    private readonly int _block, _kept;
+    private readonly int _rank, _block, _kept;
     private readonly RandomStream _random;
     private readonly Workspace _workspace;
     private int _uColumns, _vColumns, _extensions;
@@ -24,7 +24,7 @@ internal ref struct KrylovBases<T>
     /// <summary>Starts V with a random block.</summary>
     public KrylovBases(int rows, int columns, KrylovSizes sizes, RandomStream random, Scratch scratch, Workspace workspace)
     {
-        (_block, _kept, _random, _workspace) = (sizes.Block, sizes.Kept, random, workspace);
+        (_rank, _block, _kept, _random, _workspace) = (sizes.Rank, sizes.Block, sizes.Kept, random, workspace);
         _u = scratch.Matrix<T>(rows, sizes.Capacity);
         _v = scratch.Matrix<T>(columns, sizes.Capacity + _block);
         _core = scratch.Matrix<T>(_u.Columns, _v.Columns);
@@ -69,6 +69,21 @@ internal ref struct KrylovBases<T>
             _vColumns += _block;
             Matrices.Copy(coefficients.Adjoint, _core.Slice(_uColumns - _block, 0, _block, _vColumns));
         }
+    }
+
+    /// <summary>The SVD of the core as it was one pass ago. The block that the last pass added to it gives the residuals.</summary>
+    public readonly SvdFactors<T> Look(Scratch scratch, out RitzValues<T> values)
+    {
+        if (_uColumns < _vColumns)
+        {
+            var square = SvdFactors.Of(Core.FirstColumns(_uColumns), scratch, _workspace);
+            values = square.WithResiduals(Core.ColumnBlock(new(_uColumns, _block)).Adjoint, _rank, scratch, _workspace);
+            return square;
+        }
+
+        var wide = SvdFactors.Of(Core.RowBlock(new(0, _uColumns - _block)), scratch, _workspace);
+        values = wide.Adjoint.WithResiduals(Core.RowBlock(new(_uColumns - _block, _block)), _rank, scratch, _workspace);
+        return wide;
     }
 
     private void Append(scoped MatrixSpan<T> block, scoped MatrixSpan<T> basis, int filled, int recent, scoped MatrixSpan<T> coefficients)

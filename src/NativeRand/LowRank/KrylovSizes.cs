@@ -11,13 +11,16 @@ internal readonly record struct KrylovSizes(int Rank, int Block)
     /// <summary>The columns that survive a restart: the wanted ones, and a third of the rest to widen their gap.</summary>
     public int Kept => Capacity - ((SpareBlocks - (SpareBlocks / 3)) * Block);
 
+    /// <summary>The passes that it takes to have as many Ritz values as are wanted, with their residuals.</summary>
+    public int LeastPasses => 2 * Interval.Units(Rank, Block);
+
     private int SpareBlocks => Math.Max((int)(1.3 * Rank / Block), Math.Clamp(192 / Block, 3, 8));
 
     public static KrylovSizes For<T>(int rank, SvdOptions options)
     {
         // Narrow blocks need the fewest products in all, but the narrowest are bound by reading the matrix.
         var unit = typeof(T) == typeof(float) ? 16 : 8;
-        var natural = Math.Clamp(Interval.RoundUp(rank / 7, unit), unit, 96);
+        var natural = Math.Clamp(Interval.RoundUp(rank / 5, unit), unit, 96);
 
         // With few passes allowed, aim at a basis of twice the rank. Whatever the user says, it must reach the rank.
         var steps = options.MaxPasses / 2;

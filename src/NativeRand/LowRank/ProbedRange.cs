@@ -43,26 +43,22 @@ internal static class ProbedRange
         a.Apply(test, sample);
         var norm = Matrices.Norm<T>(sample, workspace) / Math.Sqrt(sample.Columns);
 
-        var iteration = new SubspaceIteration<T>(sample.FirstColumns(width), test.FirstColumns(width), scratch.Matrix<T>(width, width), workspace);
-        var passes = width == 0 ? 0 : (2L * options.PowerIterations) + 1;
-        for (long pass = 1; pass <= passes; pass++)
-        {
-            iteration.Advance(ref a, pass, roughly: pass < passes);
-            options.Progress?.Report(new() { Iterations = (int)((pass - 1) / 2), Passes = a.Passes, ErrorEstimate = double.PositiveInfinity });
-        }
-
-        Matrices.Copy(iteration.Q, q);
+        var basis = sample.FirstColumns(width);
+        var w = test.FirstColumns(width);
+        var steps = width == 0 ? 0 : options.PowerIterations;
+        SubspaceIteration.Refine(ref a, basis, w, scratch.Matrix<T>(width, width), steps, options.Progress, workspace);
+        Matrices.Copy(basis, q);
         if (!b.IsEmpty)
         {
-            a.ApplyAdjoint(iteration.Q, iteration.W);
-            Matrices.Copy(iteration.W.Adjoint, b);
+            a.ApplyAdjoint(basis, w);
+            Matrices.Copy(w.Adjoint, b);
             a.Unscale(b);
         }
 
         // For a Gaussian vector g, the mean of ‖Mg‖² is the squared Frobenius norm of M.
         var probes = sample.ColumnBlock(new(width, Probes));
-        Orthonormalization.Project(iteration.Q, probes, scratch.Matrix<T>(width, Probes), workspace);
+        Orthonormalization.Project(basis, probes, scratch.Matrix<T>(width, Probes), workspace);
         var missed = Matrices.Norm<T>(probes, workspace) / Math.Sqrt(Probes);
-        return new() { Converged = true, Iterations = (int)(passes / 2), Passes = a.Passes, ErrorEstimate = norm > 0 ? missed / norm : 0 };
+        return new() { Converged = true, Iterations = steps, Passes = a.Passes, ErrorEstimate = norm > 0 ? missed / norm : 0 };
     }
 }

@@ -3,34 +3,27 @@ using NativeRand.Operators;
 
 namespace NativeRand.LowRank;
 
-/// <summary>
-/// Stabilised power steps on a sample of the range. Passes alternate, A·W = Q·R and AᴴQ = W·R, each with a new orthonormal
-/// basis: without them, rounding would erase every mode below σ₁·ε^(1/passes).
-/// </summary>
-internal readonly ref struct SubspaceIteration<T>(MatrixSpan<T> q, MatrixSpan<T> w, MatrixSpan<T> r, Workspace workspace)
-    where T : unmanaged, INumberBase<T>
+/// <summary>Stabilised power steps, which turn a sample of the range of A into a basis for its dominant part.</summary>
+internal static class SubspaceIteration
 {
-    /// <summary>The basis for the range of A. It starts as the sample.</summary>
-    public MatrixSpan<T> Q { get; } = q;
-
-    /// <summary>The basis for the range of Aᴴ.</summary>
-    public MatrixSpan<T> W { get; } = w;
-
-    /// <summary>The triangular factor of the last pass. From the second pass on, its singular values approach those of A.</summary>
-    public MatrixSpan<T> R { get; } = r;
-
-    /// <summary>Makes pass 1, 2, 3 and so on. The first only orthonormalises the sample, which was its product.</summary>
-    public void Advance(ref CheckedOperator<T> a, long pass, bool roughly)
+    /// <summary>Overwrites the sample with an orthonormal Q. After at least one step, W is orthonormal too and A·W = Q·R.</summary>
+    public static void Refine<T>(
+        ref CheckedOperator<T> a, MatrixSpan<T> q, MatrixSpan<T> w, MatrixSpan<T> r, int steps, IProgress<ConvergenceReport>? progress, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
     {
-        if (pass % 2 == 0)
+        for (var step = 0; ; step++)
         {
-            a.ApplyAdjoint(Q, W);
-        }
-        else if (pass > 1)
-        {
-            a.Apply(W, Q);
-        }
+            // Without both orthonormalisations, rounding erases every mode below σ₁·ε^(1/passes).
+            Orthonormalization.Factor(q, r, workspace, roughly: step < steps);
+            progress?.Report(new() { Iterations = step, Passes = a.Passes, ErrorEstimate = double.PositiveInfinity });
+            if (step == steps)
+            {
+                return;
+            }
 
-        Orthonormalization.Factor(pass % 2 == 0 ? W : Q, R, workspace, roughly);
+            a.ApplyAdjoint(q, w);
+            Orthonormalization.Factor(w, r, workspace, roughly: step < steps - 1);
+            a.Apply(w, q);
+        }
     }
 }

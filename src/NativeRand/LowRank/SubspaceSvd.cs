@@ -1,4 +1,6 @@
+using NativeRand.Factorizations;
 using NativeRand.Interop;
+using NativeRand.Kernels;
 using NativeRand.Operators;
 using NativeRand.Randomness;
 
@@ -7,12 +9,6 @@ namespace NativeRand.LowRank;
 /// <summary>The classic randomized SVD: a range finder with p extra vectors and q power steps, then the SVD of QᴴA.</summary>
 internal static class SubspaceSvd
 {
-    /// <summary>The error of the power method falls at least as 1/passes, whatever the spectrum.</summary>
-    private const double LeastExponent = 0.5;
-
-    /// <summary>The error estimate rests on the values of this many final passes.</summary>
-    private const int Looks = 3;
-
     public static ConvergenceReport Run<T>(ref CheckedOperator<T> a, SvdFactors<T> svd, SvdOptions options, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
@@ -20,38 +16,46 @@ internal static class SubspaceSvd
         var width = (int)Math.Min(order, (long)svd.Rank + options.Oversampling);
         LapackSvd.RequireFeasible(width);
         using var scratch = workspace.Scope();
-        var settling = new SettlingValues<T>(scratch.Span<double>(svd.Rank), LeastExponent);
-        var iteration = new SubspaceIteration<T>(
-            scratch.Matrix<T>(a.Rows, width, MatrixLayout.RowMajor),
-            scratch.Matrix<T>(a.Columns, width, MatrixLayout.RowMajor),
-            scratch.Matrix<T>(width, width),
-            workspace);
+        var q = scratch.Matrix<T>(a.Rows, width, MatrixLayout.RowMajor);
+        var w = scratch.Matrix<T>(a.Columns, width, MatrixLayout.RowMajor);
+        var r = scratch.Matrix<T>(width, width);
 
-        new RandomStream((ulong)options.Seed).Gaussian(iteration.W);
-        a.Apply(iteration.W, iteration.Q);
+        new RandomStream((ulong)options.Seed).Gaussian(w);
+        a.Apply(w, q);
+        SubspaceIteration.Refine(ref a, q, w, r, options.PowerIterations, options.Progress, workspace);
 
-        ConvergenceReport report = default;
-        var passes = (2L * options.PowerIterations) + 2;
-        for (long pass = 1; pass <= passes; pass++)
+        // With AᴴQ = Z·S, A ≈ Q·Sᴴ·Zᴴ.
+        var z = scratch.Matrix<T>(a.Columns, width, MatrixLayout.RowMajor);
+        var s = scratch.Matrix<T>(width, width);
+        a.ApplyAdjoint(q, z);
+        var estimate = options.PowerIterations > 0 ? Estimate(z, w, r, svd.Rank, workspace) : double.PositiveInfinity;
+        Orthonormalization.Factor(z, s, workspace);
+        var small = SvdFactors.Of<T>(s, scratch, workspace);
+        svd.SetFrom(q, small.Adjoint, z, workspace);
+
+        estimate = width == order || new RitzValues<T>(small.Values, []).ShowsLowRank ? 0 : estimate;
+        var report = new ConvergenceReport
         {
-            iteration.Advance(ref a, pass, roughly: pass < passes - 1);
-
-            // A sample that is complete, or of lower rank than its width, holds the whole range.
-            var isExact = pass > 1 && pass > passes - Looks &&
-                (settling.Observe(iteration.R, a.Passes, workspace) <= settling.RoundingLevel || width == order);
-            var estimate = isExact ? 0 : settling.ErrorEstimate;
-            report = new()
-            {
-                Converged = estimate <= options.ValueTolerance,
-                Iterations = (int)((pass - 1) / 2),
-                Passes = a.Passes,
-                ErrorEstimate = estimate,
-            };
-            options.Progress?.Report(report);
-        }
-
-        // A ≈ Q·(AᴴQ)ᴴ = Q·Rᴴ·Wᴴ.
-        svd.Adjoint.SetFrom(iteration.W, iteration.R, iteration.Q, workspace);
+            Converged = estimate <= options.ValueTolerance,
+            Iterations = options.PowerIterations,
+            Passes = a.Passes,
+            ErrorEstimate = estimate,
+        };
+        options.Progress?.Report(report);
         return report;
+    }
+
+    /// <summary>
+    /// The error before the last pass, which only lowers it. With A·W = Q·R and R = X·Θ·Yᴴ, the residuals are the columns of
+    /// (AᴴQ − W·Rᴴ)·X.
+    /// </summary>
+    private static double Estimate<T>(MatrixSpan<T> product, MatrixSpan<T> w, MatrixSpan<T> r, int rank, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = workspace.Scope();
+        var ritz = SvdFactors.Of<T>(r, scratch, workspace);
+        Products.MultiplyInPlace(w, r.Adjoint, workspace);
+        Matrices.AddScaled<T>(-1, product, w);
+        return ritz.WithResiduals(w, rank, scratch, workspace).ErrorEstimate(w.Columns, w.Rows, passes: 1);
     }
 }

@@ -38,10 +38,29 @@ internal readonly ref struct SvdFactors<T>(MatrixSpan<T> u, Span<double> values,
     public void SetFrom(ReadOnlyMatrixSpan<T> left, ReadOnlyMatrixSpan<T> core, ReadOnlyMatrixSpan<T> right, Workspace workspace)
     {
         using var scratch = workspace.Scope();
-        var small = SvdFactors.Of(core, scratch, workspace);
+        SetFrom(left, SvdFactors.Of(core, scratch, workspace), right, workspace);
+    }
+
+    /// <summary>The same, for a core whose SVD is known.</summary>
+    public void SetFrom(ReadOnlyMatrixSpan<T> left, SvdFactors<T> small, ReadOnlyMatrixSpan<T> right, Workspace workspace)
+    {
         small.Values[..Rank].CopyTo(Values);
         Lift(left, small.U.FirstColumns(Rank), U, workspace);
         Lift(right, small.V.FirstColumns(Rank), V, workspace);
+    }
+
+    /// <summary>Pairs the values with the residuals of the leading triplets, which are the columns of coupling·U.</summary>
+    public RitzValues<T> WithResiduals(Operand<T> coupling, int rank, Scratch scratch, Workspace workspace)
+    {
+        var norms = scratch.Span<double>(rank);
+        var residuals = scratch.Matrix<T>(coupling.Rows, rank);
+        Products.Multiply(coupling, U.FirstColumns(rank), residuals, workspace);
+        for (var j = 0; j < rank; j++)
+        {
+            norms[j] = Math.Sqrt(Vectors.SumOfSquares<T>(residuals.Column(j)));
+        }
+
+        return new(Values, norms);
     }
 
     private static void Lift(ReadOnlyMatrixSpan<T> basis, ReadOnlyMatrixSpan<T> coordinates, MatrixSpan<T> vectors, Workspace workspace)

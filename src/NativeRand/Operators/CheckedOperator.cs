@@ -11,8 +11,6 @@ namespace NativeRand.Operators;
 internal ref struct CheckedOperator<T>(AnyMatrix<T> matrix, Workspace workspace)
     where T : unmanaged, INumberBase<T>
 {
-    private const string Name = "a";
-
     private readonly AnyMatrix<T> _matrix = matrix;
 
     // Blocks are multiplied by one power of two before a product, where the product itself would leave the range of T,
@@ -50,11 +48,11 @@ internal ref struct CheckedOperator<T>(AnyMatrix<T> matrix, Workspace workspace)
         RequireInRange(_exponentBefore < 0 ? Matrices.MaxAbs<T>(factor, workspace) : 0, typeof(T).Name);
     }
 
-    private static void RequireInRange(double result, string type)
+    private static void RequireInRange(double result, string type, string name = "a")
     {
         if (!double.IsFinite(result))
         {
-            throw new ArgumentException($"The norm of the matrix is beyond the range of {type}. Scale the matrix down.", Name);
+            throw new ArgumentException($"The norm of the matrix is beyond the range of {type}. Scale the matrix down.", name);
         }
     }
 
@@ -67,7 +65,7 @@ internal ref struct CheckedOperator<T>(AnyMatrix<T> matrix, Workspace workspace)
             var halfRange = Scalar.MaxExponent<T>() / 2;
             if (double.IsNaN(size))
             {
-                a.RequireFinite(Name);
+                a.RequireFinite(nameof(a));
             }
 
             if (!(size > Math.ScaleB(1, -halfRange) && size < Math.ScaleB(1, halfRange)))
@@ -82,12 +80,12 @@ internal ref struct CheckedOperator<T>(AnyMatrix<T> matrix, Workspace workspace)
 
         if (double.IsNaN(size))
         {
-            a.RequireFinite(Name);
+            a.RequireFinite(nameof(a));
             NonFinite.TryFind<T>(y, out var row, out var column);
             throw new ArgumentException(
                 $"A product with the matrix has {y[row, column]} at row {row}, column {column} (from 0). " +
-                (a.IsStored ? "Was the matrix changed during the call?" : "An operator must return finite values."),
-                Name);
+                (a.IsStored ? "Its entries add up beyond the range of the type." : "An operator must return finite values."),
+                nameof(a));
         }
 
         Matrices.Scale(Math.ScaleB(1, _exponentAfter), y);

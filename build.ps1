@@ -1,0 +1,106 @@
+<#
+.SYNOPSIS
+Builds, tests, packs and measures NativeRand. Everything it makes goes to artifacts/.
+
+.DESCRIPTION
+demo [FILE [RANK]]  a truncated SVD beside LAPACK's
+test                formatting, analyzers and every test
+cli                 the program artifacts/cli/nativerand
+pack                the NuGet packages, in artifacts/packages
+bench [NAME]        the benchmarks whose names start with NAME, beside their peers
+#>
+[CmdletBinding()]
+param(
+    [Parameter(Position = 0)][ValidateSet('demo', 'test', 'cli', 'pack', 'bench', 'help')][string] $Target = 'help',
+    [Parameter(ValueFromRemainingArguments)][string[]] $Rest = @()
+)
+
+Set-StrictMode -Version Latest
+$ErrorActionPreference = 'Stop'
+[string] $Caller = $env:NATIVERAND_CALLER_FOLDER ?? $PWD.Path
+[string] $Artifacts = Join-Path $PSScriptRoot 'artifacts'
+
+# Runs a program, and ends the build with its status if it fails.
+function Invoke-Checked {
+    [OutputType([string])]
+    param([string] $Program, [string[]] $Arguments)
+    & $Program @Arguments
+    if ($LASTEXITCODE -ne 0) { exit $LASTEXITCODE }
+}
+
+function Invoke-Build {
+    [OutputType([string])]
+    param([string] $Verb, [string] $Project, [string[]] $More = @())
+    Invoke-Checked dotnet (@($Verb, (Join-Path $PSScriptRoot $Project), '--configuration', 'Release', '--verbosity', 'quiet', '--nologo') + $More)
+}
+
+# Runs a built program in the caller's folder, where the paths that the caller typed make sense.
+function Invoke-Program {
+    [OutputType([string])]
+    param([string] $Name)
+    Set-Location -LiteralPath $Caller
+    Invoke-Checked dotnet (@(Join-Path $Artifacts "bin/$Name/release/$Name.dll") + $Rest)
+}
+
+function Invoke-Tests {
+    [OutputType([string])]
+    param()
+    [string] $results = Join-Path $Artifacts 'test-results'
+    [string] $solution = Join-Path $PSScriptRoot 'NativeRand.sln'
+    Remove-Item $results -Recurse -ErrorAction Ignore
+    if ($env:NATIVERAND_TEST_DATA) { $env:NATIVERAND_TEST_DATA = [IO.Path]::GetFullPath($env:NATIVERAND_TEST_DATA, $Caller) }
+
+    Invoke-Build build NativeRand.sln
+    Invoke-Checked dotnet @('format', $solution, '--verify-no-changes', '--no-restore')
+    Invoke-Build pack NativeRand.sln @('--no-build', '--output', (Join-Path $Artifacts 'packages'))
+
+    # The kernel tests run again with each wider instruction set switched off.
+    [string[]] $kernels = @((Join-Path $PSScriptRoot 'tests/NativeRand.Tests'), '--filter', 'Category=Kernel', '--environment')
+    [string[][]] $runs = @(
+        @($solution, '-maxCpuCount:1'),
+        ($kernels + 'DOTNET_EnableAVX512=0'),
+        ($kernels + 'DOTNET_EnableAVX2=0'),
+        ($kernels + 'DOTNET_EnableHWIntrinsic=0')
+    )
+    [int] $brokenRuns = 0
+    for ([int] $i = 0; $i -lt $runs.Count; $i++) {
+        dotnet test @($runs[$i]) --configuration Release --no-build --nologo --logger "trx;LogFilePrefix=run$i" --results-directory (Join-Path $results $i)
+        $brokenRuns += [int]($LASTEXITCODE -ne 0)
+    }
+
+    [string[]] $outcomes = @(Get-ChildItem $results -Recurse -Filter *.trx |
+            Select-Xml -XPath '//*[local-name()="UnitTestResult"]/@outcome' | ForEach-Object { $_.Node.Value })
+    [int] $passed = @($outcomes -eq 'Passed').Count
+    [int] $skipped = @($outcomes -eq 'NotExecuted').Count
+    # A run that crashed has no failed test to show, and counts as one.
+    [int] $failed = [Math]::Max($outcomes.Count - $passed - $skipped, $brokenRuns)
+    "$passed passed, $failed failed" + ($skipped -gt 0 ? ", $skipped skipped" : '')
+    exit [int]($failed -gt 0 -or $passed -eq 0)
+}
+
+switch ($Target) {
+    'demo' {
+        Invoke-Build build samples/Demo
+        Invoke-Program Demo
+    }
+    'test' { Invoke-Tests }
+    'cli' {
+        # The assembly cannot be called nativerand, since assembly names ignore case. Its launcher can.
+        [string] $folder = Join-Path $Artifacts 'cli'
+        [string] $suffix = $IsWindows ? '.exe' : ''
+        Invoke-Build publish src/NativeRand.Cli @('--output', $folder)
+        Move-Item (Join-Path $folder "NativeRand.Cli$suffix") (Join-Path $folder "nativerand$suffix") -Force
+        Join-Path $folder "nativerand$suffix"
+    }
+    'pack' {
+        Invoke-Build pack NativeRand.sln @('--output', (Join-Path $Artifacts 'packages'))
+        (Get-ChildItem (Join-Path $Artifacts 'packages')).FullName
+    }
+    'bench' {
+        Invoke-Build build perf/NativeRand.Benchmarks
+        # Both sides get the kernels that OpenBLAS would choose for this processor.
+        Remove-Item Env:OPENBLAS_CORETYPE, Env:OPENBLAS_L2_SIZE -ErrorAction Ignore
+        Invoke-Program NativeRand.Benchmarks
+    }
+    'help' { (Get-Help $PSCommandPath).Description.Text }
+}

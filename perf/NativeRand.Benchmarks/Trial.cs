@@ -1,0 +1,43 @@
+using System.Diagnostics;
+
+namespace NativeRand.Benchmarks;
+
+/// <summary>One timed run, of either side.</summary>
+/// <param name="Seconds">Its time.</param>
+/// <param name="Values">Whatever its accuracy is judged by.</param>
+/// <param name="Text">A remark to print.</param>
+internal sealed record Trial(double Seconds, double[] Values, string Text = "")
+{
+    /// <summary>Idle OpenBLAS workers spin for about a tenth of a second, and would slow the other side down.</summary>
+    private static readonly TimeSpan Rest = TimeSpan.FromSeconds(0.25);
+
+    public static Trial Of<TResult>(Func<TResult> work, Func<TResult, (double[] Values, string Text)> describe)
+    {
+        var start = Stopwatch.GetTimestamp();
+        var result = work();
+        var seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
+        var (values, text) = describe(result);
+        return new(seconds, values, text);
+    }
+
+    /// <summary>Runs the sides in turn, and returns the fastest run of each.</summary>
+    public static Trial[] Alternate(int rounds, params Func<Trial>[] sides)
+    {
+        var best = new Trial[sides.Length];
+        for (var round = 0; round < rounds; round++)
+        {
+            for (var side = 0; side < sides.Length; side++)
+            {
+                GC.Collect();
+                Thread.Sleep(Rest);
+                var trial = sides[side]();
+                best[side] = round == 0 || trial.Seconds < best[side].Seconds ? trial : best[side];
+            }
+        }
+
+        return best;
+    }
+
+    public void Print(string name, double? error = null) =>
+        Console.WriteLine($"  {name,-30}{Seconds * 1000,11:F2} ms  {(error is null ? "" : $"error {error:0.0e+00}  ")}{Text}");
+}

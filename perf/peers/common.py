@@ -1,0 +1,41 @@
+"""What every peer shares: its inputs, its stopwatch and the form of its reply."""
+
+import functools
+import time
+from dataclasses import dataclass, field
+from typing import Any, Callable, TypeVar
+
+import numpy as np
+import numpy.typing as npt
+from scipy import sparse
+
+Array = npt.NDArray[Any]
+Result = TypeVar("Result")
+
+
+@dataclass
+class Trial:
+    """One timed run, with whatever its accuracy is judged by."""
+
+    seconds: float = 0.0
+    values: list[float] = field(default_factory=list)
+    text: str = ""
+
+
+def timed(work: Callable[[], Result]) -> tuple[float, Result]:
+    start = time.perf_counter()
+    result = work()
+    return time.perf_counter() - start, result
+
+
+@functools.lru_cache(maxsize=1)
+def both_layouts(path: str) -> tuple[Array, Array]:
+    """The matrix in C order and in Fortran order, so that a peer can have the one it prefers."""
+    matrix = np.load(path)
+    return np.ascontiguousarray(matrix), np.asfortranarray(matrix)
+
+
+@functools.lru_cache(maxsize=1)
+def csr(stem: str, columns: int) -> sparse.csr_matrix:
+    values, indices, offsets = (np.load(f"{stem}-{part}.npy") for part in ("values", "indices", "offsets"))
+    return sparse.csr_matrix((values, indices, offsets), shape=(len(offsets) - 1, columns))

@@ -1,0 +1,18 @@
+using NativeRand.IO;
+
+namespace NativeRand.Cli;
+
+/// <summary>A command that computes in the element type of its file.</summary>
+internal interface IMatrixCommand
+{
+    void Run<T>(Job job, MatrixData a)
+        where T : unmanaged, INumberBase<T>;
+
+    sealed void Dispatch(Job job, MatrixData a)
+    {
+        job.Summary["rows"] = a.Rows;
+        job.Summary["columns"] = a.Columns;
+        Action<Job, MatrixData> run = a.ElementType == typeof(float) ? Run<float> : a.ElementType == typeof(double) ? Run<double> : Run<Complex>;
+        run(job, a);
+    }
+}

@@ -1,0 +1,129 @@
+using System.CommandLine;
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+using NativeRand.IO;
+using NativeRand.Threading;
+
+namespace NativeRand.Cli;
+
+/// <summary>What every command shares: the common options, reading and writing files, the summary, and the exit status.</summary>
+internal sealed class Job
+{
+    private static readonly Option<long?> SeedOption = Options.Number<long>("--seed", "Fixes the random numbers [default: 0]", _ => true, "a 64-bit integer");
+    private static readonly Option<int?> ThreadsOption = Options.Count("--threads", "The most threads to use [default: all processors]", 1, 4096);
+    private static readonly Option<bool> JsonOption = new("--json") { Description = "Print one JSON object instead of text" };
+    private static readonly Option<string> OutOption = new("--out") { Description = "Write the results to this folder as .npy files", HelpName = "dir" };
+
+    private readonly string? _folder;
+    private ConvergenceReport _report = new() { Converged = true };
+    private double _seconds;
+
+    private Job(ParseResult arguments) => (Arguments, _folder) = (arguments, arguments.GetValue(OutOption));
+
+    public ParseResult Arguments { get; }
+
+    public long Seed => Arguments.GetValue(SeedOption) ?? 0;
+
+    /// <summary>What the command has to say, in order. It is printed as JSON or as text.</summary>
+    public JsonObject Summary { get; } = [];
+
+    /// <summary>Gives a command the common options, and the work that it runs.</summary>
+    public static Command Define(Command command, Action<Job> work)
+    {
+        foreach (var option in (Option[])[SeedOption, ThreadsOption, JsonOption, OutOption])
+        {
+            command.Add(option);
+        }
+
+        command.SetAction(arguments => (int)new Job(arguments).Run(work));
+        return command;
+    }
+
+    public MatrixData Read(Argument<string> file)
+    {
+        var path = Arguments.GetRequiredValue(file);
+        try
+        {
+            return MatrixFile.Read(path);
+        }
+        catch (MatrixFormatException failure)
+        {
+            throw new IOException($"{path}: {failure.Message}", failure);
+        }
+    }
+
+    /// <summary>Times the library call, shows its progress, and keeps its report.</summary>
+    public TResult Measure<TResult>(Func<IProgress<ConvergenceReport>, TResult> call, Func<TResult, ConvergenceReport> report)
+    {
+        // A folder that cannot be made should stop the command before the work, not after it.
+        if (_folder is not null)
+        {
+            Directory.CreateDirectory(_folder);
+        }
+
+        var start = Stopwatch.GetTimestamp();
+        var result = call(new ProgressLines());
+        _seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
+        _report = report(result);
+        Summary["passes"] = _report.Passes;
+        Summary["errorEstimate"] = double.IsFinite(_report.ErrorEstimate) ? _report.ErrorEstimate : null;
+        return result;
+    }
+
+    /// <summary>Calls <paramref name="write"/> with the path for a result, if results are wanted.</summary>
+    public void Save(string name, Action<string> write)
+    {
+        if (_folder is not null)
+        {
+            write(Path.Combine(_folder, $"{name}.npy"));
+        }
+    }
+
+    private ExitStatus Run(Action<Job> work)
+    {
+        try
+        {
+            ThreadTeam.MaxThreads = Arguments.GetValue(ThreadsOption) ?? ThreadTeam.MaxThreads;
+            work(this);
+        }
+        catch (Exception failure) when (failure is ArgumentException or IOException or UnauthorizedAccessException or NotSupportedException
+            or DllNotFoundException or ArithmeticException or OutOfMemoryException)
+        {
+            // The name of a C# parameter means nothing here.
+            var message = failure is OutOfMemoryException ? "There is not enough memory for this matrix and these settings." : failure.Message;
+            Console.Error.WriteLine($"nativerand: {message.Split(" (Parameter '")[0]}");
+            return ExitStatus.BadInput;
+        }
+
+        Print();
+        if (!_report.Converged)
+        {
+            var estimate = double.IsFinite(_report.ErrorEstimate) ? $"estimated error {_report.ErrorEstimate:G2}" : "error unknown";
+            Console.Error.WriteLine($"nativerand: not converged after {_report.Passes} passes ({estimate}). The results are the best that was reached.");
+        }
+
+        return _report.Converged ? ExitStatus.Done : ExitStatus.NotConverged;
+    }
+
+    private void Print()
+    {
+        var asJson = Arguments.GetValue(JsonOption);
+        if (asJson || Summary.ContainsKey("passes"))
+        {
+            Summary.Insert(0, "converged", _report.Converged);
+            Summary.Insert(1, "iterations", _report.Iterations);
+            Summary.Insert(2, "seconds", _seconds);
+        }
+
+        if (asJson)
+        {
+            Console.WriteLine(Summary.ToJsonString());
+            return;
+        }
+
+        foreach (var (name, value) in Summary)
+        {
+            Console.WriteLine(value is JsonArray list ? $"{name}:\n  {string.Join("\n  ", list)}" : $"{name}: {value ?? "unknown"}");
+        }
+    }
+}

@@ -1,0 +1,67 @@
+using System.CommandLine;
+using System.Globalization;
+
+namespace NativeRand.Cli;
+
+/// <summary>Makes options whose values are checked while parsing, so that a bad one is a usage error.</summary>
+internal static class Options
+{
+    public static Option<int?> Count(string name, string description, int least, int most = int.MaxValue) =>
+        Number<int>(name, description, value => value >= least && value <= most, most == int.MaxValue ? $"a whole number from {least} up" : $"a whole number from {least} to {most}");
+
+    public static Option<double?> Fraction(string name, string description) =>
+        Number<double>(name, description, value => value is > 0 and < 1, "a number between 0 and 1");
+
+    public static Option<T?> Number<T>(string name, string description, Func<T, bool> isAllowed, string allowed)
+        where T : struct, INumber<T> => new(name)
+        {
+            Description = description,
+            HelpName = "number",
+            Arity = ArgumentArity.ExactlyOne,
+            CustomParser = result =>
+            {
+                var text = result.Tokens[0].Value;
+                if (T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && isAllowed(value))
+                {
+                    return value;
+                }
+
+                result.AddError($"{name} is '{text}', but must be {allowed}.");
+                return null;
+            },
+        };
+
+    /// <summary>An option that takes one of a few words.</summary>
+    public static Option<T?> Choice<T>(string name, string description, params (string Word, T Value)[] choices)
+        where T : struct => new(name)
+        {
+            Description = description,
+            HelpName = string.Join('|', choices.Select(choice => choice.Word)),
+            Arity = ArgumentArity.ExactlyOne,
+            CustomParser = result =>
+            {
+                var text = result.Tokens[0].Value;
+                if (Array.FindIndex(choices, choice => choice.Word == text) is >= 0 and var index)
+                {
+                    return choices[index].Value;
+                }
+
+                result.AddError($"{name} is '{text}', but must be one of {string.Join(", ", choices.Select(choice => choice.Word))}.");
+                return null;
+            },
+        };
+
+    /// <summary>A file to read. A mistyped option is not taken for one.</summary>
+    public static Argument<string> File(string name, string description)
+    {
+        var argument = new Argument<string>(name) { Description = description };
+        argument.Validators.Add(result =>
+        {
+            if (result.Tokens is [{ Value: "" or ['-', '-', ..] } token])
+            {
+                result.AddError($"'{token.Value}' is neither an option nor a file name.");
+            }
+        });
+        return argument;
+    }
+}

@@ -1,0 +1,25 @@
+using System.CommandLine;
+using NativeRand.Cli;
+
+var root = new Command("nativerand", "Randomized linear algebra on .npy, Matrix Market and CSV files.")
+{
+    new System.CommandLine.Help.HelpOption(),
+    new VersionOption(),
+    SvdCommand.Create(),
+    InfoCommand.Create(),
+};
+
+// Without response files, a file name may start with @.
+var parsed = root.Parse(args, new() { ResponseFileTokenReplacer = null });
+if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+{
+    foreach (var error in parsed.Errors)
+    {
+        Console.Error.WriteLine($"nativerand: {error.Message}");
+    }
+
+    Console.Error.WriteLine("Run with --help for usage.");
+    return (int)ExitStatus.BadUsage;
+}
+
+return parsed.Invoke();

@@ -1,0 +1,54 @@
+using System.Runtime.InteropServices;
+
+namespace NativeRand.IO;
+
+/// <summary>Writes NumPy's .npy format, version 1.0, for <see cref="float"/>, <see cref="double"/>, <see cref="Complex"/>, <see cref="int"/> and <see cref="long"/>.</summary>
+/// <remarks>A file appears whole or not at all: it is written under another name and then renamed.</remarks>
+public static class Npy
+{
+    /// <summary>Writes a matrix as a two-dimensional array, in its own order.</summary>
+    /// <exception cref="IOException">The file cannot be written.</exception>
+    public static void Write<T>(string path, ReadOnlyMatrixSpan<T> matrix)
+        where T : unmanaged => Write(path, matrix, [matrix.Rows, matrix.Columns]);
+
+    /// <inheritdoc cref="Write{T}(string, ReadOnlyMatrixSpan{T})"/>
+    public static void Write<T>(string path, MatrixSpan<T> matrix)
+        where T : unmanaged => Write(path, (ReadOnlyMatrixSpan<T>)matrix);
+
+    /// <inheritdoc cref="Write{T}(string, ReadOnlyMatrixSpan{T})"/>
+    public static void Write<T>(string path, DenseMatrix<T> matrix)
+        where T : unmanaged => Write(path, (ReadOnlyMatrixSpan<T>)matrix);
+
+    /// <summary>Writes a vector as a one-dimensional array.</summary>
+    /// <exception cref="IOException">The file cannot be written.</exception>
+    public static void Write<T>(string path, ReadOnlySpan<T> vector)
+        where T : unmanaged => Write(path, ReadOnlyMatrixSpan.RowMajor(vector, 1, vector.Length), [vector.Length]);
+
+    private static void Write<T>(string path, ReadOnlyMatrixSpan<T> matrix, int[] shape)
+        where T : unmanaged
+    {
+        // A span of bytes holds less than a span of T.
+        const int Batch = 1 << 20;
+        var header = new NpyHeader(TypeName<T>(), !BitConverter.IsLittleEndian, matrix.Layout, shape);
+        var lines = matrix.Layout == MatrixLayout.ColumnMajor ? matrix : matrix.Transpose();
+        using var file = new AtomicFile(path);
+        header.Write(file.Stream);
+        for (var j = 0; !lines.IsEmpty && j < lines.Columns; j++)
+        {
+            for (var rest = lines.Column(j); !rest.IsEmpty; rest = rest[Math.Min(Batch, rest.Length)..])
+            {
+                file.Stream.Write(MemoryMarshal.AsBytes(rest[..Math.Min(Batch, rest.Length)]));
+            }
+        }
+
+        file.Commit();
+    }
+
+    private static string TypeName<T>() =>
+        typeof(T) == typeof(float) ? "f4"
+        : typeof(T) == typeof(double) ? "f8"
+        : typeof(T) == typeof(Complex) ? "c16"
+        : typeof(T) == typeof(int) ? "i4"
+        : typeof(T) == typeof(long) ? "i8"
+        : throw new NotSupportedException($"The element type is {typeof(T).Name}. Convert to float, double, Complex, int or long.");
+}

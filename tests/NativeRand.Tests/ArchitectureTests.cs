@@ -1,0 +1,46 @@
+using System.Text.RegularExpressions;
+
+namespace NativeRand.Tests;
+
+public class ArchitectureTests
+{
+    /// <summary>From the bottom up. A folder may use only those before it; the root comes first.</summary>
+    private static readonly string[] Order = ["", "Threading", "Interop", "Kernels", "Randomness", "Operators", "Sketching", "Factorizations", "LowRank", "Solvers"];
+
+    private static IEnumerable<(string Folder, string File, string Code)> Sources()
+    {
+        var root = Path.Combine(Repository.Root, "src", "NativeRand");
+        var files = Directory.GetFiles(root, "*.cs", SearchOption.AllDirectories);
+        Assert.NotEmpty(files);
+        return files.Select(file => (
+            Path.GetDirectoryName(Path.GetRelativePath(root, file))!, Path.GetFileName(file), Regex.Replace(File.ReadAllText(file), "//.*|\".*\"", "")));
+    }
+
+    [Fact]
+    public void AFolderUsesOnlyTheFoldersBelowIt() => Assert.All(Sources(), source =>
+    {
+        Assert.Contains(source.Folder, Order);
+        foreach (var above in Order.Skip(Array.IndexOf(Order, source.Folder) + 1))
+        {
+            Assert.False(Regex.IsMatch(source.Code, $@"NativeRand\.{above}\b|(?<![\w.]){above}\."), $"{source.File} uses {above}.");
+        }
+    });
+
+    [Fact]
+    public void AlgorithmsHaveNoPointers() => Assert.All(
+        Sources().Where(source => Array.IndexOf(Order, source.Folder) >= Array.IndexOf(Order, "Factorizations")),
+        source => Assert.DoesNotMatch(@"\bunsafe\b|\bUnsafe\.", source.Code));
+
+    [Fact]
+    public void OnlyKernelsUseIntrinsics() =>
+        Assert.All(Sources().Where(source => source.Folder != "Kernels"), source => Assert.DoesNotContain("Intrinsics", source.Code, StringComparison.Ordinal));
+
+    [Fact]
+    public void OnlyInteropAndThePageHintCallNativeCode() => Assert.All(
+        Sources().Where(source => source.Folder != "Interop" && source.File != "HugePages.cs"),
+        source => Assert.DoesNotMatch(@"DllImport|LibraryImport|NativeLibrary|delegate\* unmanaged", source.Code));
+
+    [Fact]
+    public void TheCoreDependsOnTheFrameworkAlone() => Assert.All(
+        typeof(Workspace).Assembly.GetReferencedAssemblies(), reference => Assert.StartsWith("System.", reference.Name, StringComparison.Ordinal));
+}

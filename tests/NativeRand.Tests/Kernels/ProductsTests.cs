@@ -1,0 +1,89 @@
+using FsCheck.Fluent;
+using NativeRand.Interop;
+using NativeRand.Kernels;
+
+namespace NativeRand.Tests.Kernels;
+
+[Trait("Category", "Kernel")]
+public abstract class ProductsTests<T>
+    where T : unmanaged, INumberBase<T>
+{
+    [Fact]
+    public void AProductMatchesTheTripleLoopInEveryLayout() => Check.ForAll(
+        Check.Sizes.Three().Zip(Check.Layouts.Three()).Zip(Check.Seeds), input => Compare(input.Item1.Item1, input.Item1.Item2, input.Item2), count: 200);
+
+    [Theory]
+    [InlineData(5000, 24, 70)]
+    [InlineData(700, 110, 700)]
+    [InlineData(40, 16, 9000)]
+    [InlineData(140, 135, 1300)]
+    [InlineData(3, 2500, 300)]
+    [InlineData(300, 200, 150)]
+    public void ProductsThatSpanSeveralBlocksAndThreadsMatchToo(int m, int n, int k)
+    {
+        foreach (var layout in Enum.GetValues<MatrixLayout>())
+        {
+            Compare((m, n, k), (layout, MatrixLayout.RowMajor, layout), m + (int)layout);
+        }
+    }
+
+    [Fact]
+    public void AProductInPlaceMatchesTheTripleLoop() => Check.ForAll(Gen.Elements(1, 33, 1100).Zip(Check.Sizes.Two()).Zip(Check.Layouts), input =>
+    {
+        var ((m, (p, q)), layout) = input;
+        using var memory = new GuardedMemory();
+        using var workspace = new Workspace();
+        var (a, b) = (Naive.Random<T>(m, Math.Max(p, q), 1), Naive.Random<T>(Math.Max(p, q), Math.Min(p, q), 2));
+        var target = memory.Copy<T>(a, layout, gap: 1);
+        Products.MultiplyInPlace(target, b.To<T>().Span, workspace);
+        Check.Close(a * b, Naive.Of(target.FirstColumns(b.Columns)), Tolerance(b.Rows));
+    }, count: 30);
+
+    [Fact]
+    public void TheGramMatrixMatchesAboveTheDiagonal() => Check.ForAll(Gen.Elements(0, 5, 900).Zip(Check.Sizes).Zip(Check.Layouts), input =>
+    {
+        var ((m, n), layout) = input;
+        using var workspace = new Workspace();
+        var (a, g) = (Naive.Random<T>(m, n, 1), new DenseMatrix<T>(n, n));
+        Products.Gram<T>(a.To<T>(layout), g, workspace);
+        Check.Close(Upper(a.H * a), Upper(Naive.Of(g)), Math.Sqrt(m) * Tolerance(m));
+    }, count: 30);
+
+    [Fact]
+    public void TriangularRoutinesMatchInEveryLayout() => Check.ForAll(Check.Sizes.Zip(Gen.Choose(1, 40)).Zip(Check.Layouts.Two()).Zip(Gen.Elements(true, false)), input =>
+    {
+        var (((m, n), (first, second)), adjoint) = input;
+        var full = (0.0625 * Naive.Random<T>(n, n, 1)) + (2 * Naive.Identity(n));
+        var (r, b) = (adjoint ? Upper(full).H : Upper(full), Naive.Random<T>(m, n, 2));
+        var upper = Triangle.Upper(full.To<T>(first).Span);
+        var (solved, multiplied) = (b.To<T>(second), b.H.To<T>(second));
+        Products.SolveRight(solved.Span, adjoint ? upper.Adjoint : upper);
+        Blas.MultiplyLeft(adjoint ? upper.Adjoint : upper, multiplied.Span);
+        Check.Close(b, Naive.Of(solved) * r, Tolerance(n));
+        Check.Close(r * b.H, Naive.Of(multiplied), Tolerance(n));
+    });
+
+    private static double Tolerance(int terms) => 8 * (terms + 4) * Check.Epsilon<T>();
+
+    private static Naive Upper(Naive a) => Naive.Of(a.Rows, a.Columns, (i, j) => i <= j ? a[i, j] : 0);
+
+    private static void Compare((int, int, int) sizes, (MatrixLayout, MatrixLayout, MatrixLayout) layouts, int seed) => Harness.WithThreads(1 + (seed % 3), () =>
+    {
+        var ((m, n, k), random) = (sizes, new Random(seed));
+        using var memory = new GuardedMemory(guardAfter: random.Next(4) > 0);
+        using var workspace = new Workspace();
+        var (a, b, c) = (Naive.Random<T>(m, k, seed), Naive.Random<T>(k, n, seed + 1), Naive.Random<T>(m, n, seed + 2));
+        var (alpha, beta) = (random.GetItems([1, -1, 0.5], 1)[0], random.GetItems([0, 1, -0.25], 1)[0]);
+        var left = random.Next(2) == 0 ? memory.Copy<T>(a, layouts.Item1, random.Next(2)) : memory.Copy<T>(a.H, layouts.Item1).Adjoint;
+        var right = random.Next(2) == 0 ? memory.Copy<T>(b, layouts.Item2, random.Next(2)) : memory.Copy<T>(b.H, layouts.Item2).Adjoint;
+        var result = memory.Copy<T>(beta == 0 ? double.NaN * c : c, layouts.Item3, random.Next(2));
+        Products.Multiply(left, right, result, workspace, alpha, beta);
+        Check.Close((alpha * (a * b)) + (beta * c), Naive.Of(result), Tolerance(k));
+    });
+}
+
+public class FloatProductsTests : ProductsTests<float>;
+
+public class DoubleProductsTests : ProductsTests<double>;
+
+public class ComplexProductsTests : ProductsTests<Complex>;

@@ -1,0 +1,31 @@
+using System.Diagnostics;
+
+namespace NativeRand.Testing;
+
+internal sealed record Command(int Status, string Output, string Error)
+{
+    public static Command Run(string program, string[] arguments, string? folder = null, params (string Name, string Value)[] environment)
+    {
+        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        foreach (var (name, value) in environment)
+        {
+            start.Environment[name] = value;
+        }
+
+        using var process = Process.Start(start)!;
+        var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        if (!process.WaitForExit(TimeSpan.FromMinutes(5)))
+        {
+            process.Kill(entireProcessTree: true);
+            Assert.Fail($"{program} did not end.");
+        }
+
+        return new(process.ExitCode, output.Result, error.Result);
+    }
+
+    public string Succeeded()
+    {
+        Assert.True(Status == 0, $"Exit status {Status}\n{Output}\n{Error}");
+        return Output;
+    }
+}
