@@ -43,7 +43,7 @@ internal static class SvdComparisons
         const int Order = 1_000_000;
         var (a, stem) = Inputs.SparseHarmonic(Order, perRow: 10);
         var trials = Trial.Alternate(
-            rounds: 2,
+            rounds: 1,
             () => Trial.Of(() => RandomizedSvd.Compute(a, Rank), Describe),
             () => peer.Call("sparse_svd", new() { ["stem"] = stem, ["columns"] = Order, ["rank"] = Rank }));
         Judge(trials[0], trials[1], peer.Call("row_graded_values", new() { ["stem"] = stem, ["columns"] = Order, ["rank"] = Rank }).Values, target: 2);

@@ -10,7 +10,7 @@ from common import Array, Trial, both_layouts, csr, timed
 
 
 def scikit_learn(matrix: Array | sparse.csr_matrix, rank: int) -> Trial:
-    seconds, (_, values, _) = timed(lambda: randomized_svd(matrix, rank, random_state=0))
+    seconds, values = timed(lambda: np.asarray(randomized_svd(matrix, rank, random_state=0)[1]))
     return Trial(seconds, values.tolist())
 
 
@@ -32,7 +32,7 @@ def row_graded_values(stem: str, columns: int, rank: int) -> Trial:
 
 
 def power_gemms(path: str, width: int, pairs: int) -> Trial:
-    """Products with A and with its transpose in turn, each in the fastest of four layouts, into memory that is ready."""
+    """The time of pairs of products with A and its transpose: each in the fastest of four layouts, into ready memory."""
 
     def fastest(matrices: list[Array]) -> float:
         times = []
@@ -41,8 +41,8 @@ def power_gemms(path: str, width: int, pairs: int) -> Trial:
             tall, wide = np.ones((matrix.shape[0], width), matrix.dtype), np.ones((width, matrix.shape[0]), matrix.dtype)
             for left, right, result in ((matrix, block, tall), (block.T, matrix.T, wide)):
                 product = functools.partial(np.matmul, left, right, out=result)
-                times.append(sum(timed(product)[0] for _ in range(pairs)))
+                times.append(timed(product)[0])
         return min(times)
 
     layouts = list(both_layouts(path))
-    return Trial(fastest(layouts) + fastest([matrix.T for matrix in layouts]))
+    return Trial(pairs * (fastest(layouts) + fastest([matrix.T for matrix in layouts])))

@@ -61,6 +61,14 @@ public sealed class DenseMatrix<T>
     /// <summary>A read-only view of the whole matrix.</summary>
     public static implicit operator ReadOnlyMatrixSpan<T>(DenseMatrix<T> matrix) => (MatrixSpan<T>)matrix;
 
+    /// <summary>A column-major matrix for a result that is about to be written whole.</summary>
+    internal static DenseMatrix<T> ForResult(int rows, int columns)
+    {
+        var data = GC.AllocateUninitializedArray<T>(Length(rows, columns));
+        HugePages.Advise<T>(data);
+        return new(data, rows, columns);
+    }
+
     private static int Length(int rows, int columns)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(rows);

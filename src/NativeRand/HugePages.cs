@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace NativeRand;
 
-/// <summary>Asks Linux to back large scratch blocks with 2 MB pages, which spares a page fault for every 4 KB first touched.</summary>
+/// <summary>Asks Linux to back large new blocks with 2 MB pages, which spares a page fault for every 4 KB first touched.</summary>
 internal static unsafe class HugePages
 {
     public const uint Size = 2 << 20;
@@ -16,6 +16,17 @@ internal static unsafe class HugePages
             : 0;
 
     public static bool Suit(long bytes) => bytes >= Size && Madvise != 0;
+
+    /// <summary>For an array that has not been touched yet. Arrays this large do not move.</summary>
+    public static void Advise<T>(Span<T> array)
+        where T : unmanaged
+    {
+        fixed (T* start = array)
+        {
+            var skipped = -(nint)start & (Size - 1);
+            Advise((byte*)start + skipped, ((long)array.Length * sizeof(T)) - skipped);
+        }
+    }
 
     /// <summary>A hint only: a kernel that declines it leaves ordinary pages.</summary>
     public static void Advise(void* block, long bytes)

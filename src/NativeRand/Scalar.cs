@@ -16,6 +16,8 @@ internal static class Scalar
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsComplex<T>() => typeof(T) == typeof(Complex);
 
+    public static int Size<T>() => Unsafe.SizeOf<T>();
+
     /// <summary>How many real numbers make one T.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Parts<T>() => IsComplex<T>() ? 2 : 1;

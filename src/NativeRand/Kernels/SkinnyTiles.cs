@@ -44,13 +44,14 @@ internal readonly unsafe ref struct SkinnyTiles<T>(ReadOnlyMatrixSpan<T> a, Read
                 XStride = _x.LeadingDimension,
                 YStride = _y.LeadingDimension,
                 Accumulate = accumulate,
-                Ahead = _a.IsColumnMajor ? PrefetchBytes / sizeof(T) : 0,
+                AheadStep = _a.IsColumnMajor ? 0 : _a.RowStride,
             };
 
             for (var row = 0; row < _a.Rows; row += Height)
             {
                 tile.A = (TReal*)pa + (row * tile.RowStride);
                 tile.LastRow = _a.Rows - row - 1;
+                tile.Ahead = Ahead(row);
                 tile.X = (TReal*)px;
                 tile.Y = (TReal*)py + (row * tile.YStride);
                 for (var left = _y.Columns / TVector.Count; left > 0;)
@@ -65,12 +66,20 @@ internal readonly unsafe ref struct SkinnyTiles<T>(ReadOnlyMatrixSpan<T> a, Read
         }
     }
 
+    /// <summary>From the tile at a row to what will be read soon: the next tile, or the top of the next block of columns.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private nint Ahead(int row)
+    {
+        var rows = PrefetchBytes / sizeof(T);
+        return !_a.IsColumnMajor ? Height * _a.RowStride : row + rows < _a.Rows ? rows : (_a.Columns * _a.ColumnStride) + rows - _a.Rows;
+    }
+
     private struct Tile<TVector, TReal>
         where TVector : unmanaged, ISimd<TVector, TReal>
         where TReal : unmanaged
     {
         public TReal* A, X, Y;
-        public nint RowStride, ColumnStride, XStride, YStride, Depth, LastRow, Ahead;
+        public nint RowStride, ColumnStride, XStride, YStride, Depth, LastRow, Ahead, AheadStep;
         public bool Accumulate;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -82,11 +91,11 @@ internal readonly unsafe ref struct SkinnyTiles<T>(ReadOnlyMatrixSpan<T> a, Read
 
             // Rows past the end of A repeat its last row, and land in Y's padding.
             nint r1 = Offset(1), r2 = Offset(2), r3 = Offset(3), r4 = Offset(4), r5 = Offset(5), r6 = Offset(6), r7 = Offset(7);
-            nint columnStride = ColumnStride, xStride = XStride, ahead = Ahead;
-            TReal* a = A, x = X, end = X + (Depth * xStride);
-            for (; x != end; a += columnStride, x += xStride)
+            nint columnStride = ColumnStride, xStride = XStride, turn = 0;
+            TReal* a = A, ahead = A + Ahead, x = X, end = X + (Depth * xStride);
+            for (; x != end; a += columnStride, ahead += columnStride, x += xStride)
             {
-                Simd.Prefetch(a + ahead);
+                Simd.Prefetch(ahead + ((turn++ & (Height - 1)) * AheadStep));
                 var row = Row<TVector, TReal, TWidth>.Load(x);
                 y0.AddProduct(a[0], row);
                 y1.AddProduct(a[r1], row);

@@ -17,7 +17,7 @@ internal static class BlockKrylovSvd
         where T : unmanaged, INumberBase<T>
     {
         var report = new ConvergenceReport { ErrorEstimate = double.PositiveInfinity };
-        for (var sizes = KrylovSizes.For<T>(svd.Rank, options); sizes.Fits(a.Columns); sizes = sizes.Widened())
+        for (var sizes = KrylovSizes.For<T>(a.Rows, a.Columns, svd.Rank, options); sizes.Fits(a.Columns); sizes = sizes.Widened())
         {
             if (options.MaxPasses - a.Passes < sizes.LeastPasses || !Iterate(ref a, svd, sizes, options, ref report, workspace))
             {

@@ -1,11 +1,15 @@
 namespace NativeRand.LowRank;
 
-/// <summary>The sizes of a block Krylov run. They depend on the rank and the settings alone, so that every storage of a matrix gives one result.</summary>
+/// <summary>The sizes of a block Krylov run. They do not depend on how the matrix is stored, so that every storage gives one result.</summary>
 /// <param name="Rank">The singular values wanted.</param>
 /// <param name="Block">The vectors per pass.</param>
-internal readonly record struct KrylovSizes(int Rank, int Block)
+/// <param name="IsLean">Whether the bases are held to about twice the rank.</param>
+internal readonly record struct KrylovSizes(int Rank, int Block, bool IsLean)
 {
-    /// <summary>The most columns of a basis. A decaying spectrum converges within about twice the rank, and so without a restart.</summary>
+    /// <summary>From this size of the bases, memory counts for more than a restart or two.</summary>
+    private const long LeanBytes = 1L << 30;
+
+    /// <summary>The most columns of a basis. A decaying spectrum converges within about three times the rank, and so without a restart.</summary>
     public int Capacity => (int)Math.Min(int.MaxValue / 2, (Interval.Units(Rank, Block) + (long)SpareBlocks) * Block);
 
     /// <summary>The columns that survive a restart: the wanted ones, and a third of the rest to widen their gap.</summary>
@@ -14,9 +18,9 @@ internal readonly record struct KrylovSizes(int Rank, int Block)
     /// <summary>The passes that it takes to have as many Ritz values as are wanted, with their residuals.</summary>
     public int LeastPasses => 2 * Interval.Units(Rank, Block);
 
-    private int SpareBlocks => Math.Max((int)(1.3 * Rank / Block), Math.Clamp(192 / Block, 3, 8));
+    private int SpareBlocks => Math.Max((int)((IsLean ? 1 : 1.5) * Rank / Block), Math.Clamp((IsLean ? 96 : 192) / Block, 3, 8));
 
-    public static KrylovSizes For<T>(int rank, SvdOptions options)
+    public static KrylovSizes For<T>(int rows, int columns, int rank, SvdOptions options)
     {
         // Narrow blocks need the fewest products in all, but the narrowest are bound by reading the matrix.
         var unit = typeof(T) == typeof(float) ? 16 : 8;
@@ -25,7 +29,8 @@ internal readonly record struct KrylovSizes(int Rank, int Block)
         // With few passes allowed, aim at a basis of twice the rank. Whatever the user says, it must reach the rank.
         var steps = options.MaxPasses / 2;
         var block = options.BlockSize > 0 ? options.BlockSize : Math.Max(natural, (int)Math.Min(2L * rank / steps, rank + (long)unit));
-        return new(rank, Math.Max(block, Interval.Units(rank, steps)));
+        var sizes = new KrylovSizes(rank, Math.Max(block, Interval.Units(rank, steps)), IsLean: false);
+        return sizes with { IsLean = ((double)rows + columns) * sizes.Capacity * Scalar.Size<T>() > LeanBytes };
     }
 
     /// <summary>Whether the bases, with the block that V runs ahead by, are smaller than the space they live in.</summary>

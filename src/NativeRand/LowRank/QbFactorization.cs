@@ -57,7 +57,7 @@ public static class QbFactorization
     {
         Require.Rank(columns, a.Rows, a.Columns);
         using var workspace = new Workspace();
-        var (q, b) = (new DenseMatrix<T>(a.Rows, columns), new DenseMatrix<T>(columns, a.Columns));
+        var (q, b) = (DenseMatrix<T>.ForResult(a.Rows, columns), DenseMatrix<T>.ForResult(columns, a.Columns));
         return new(q, b, ProbedRange.Factor<T>(a, q, b, workspace, options));
     }
 }

@@ -63,7 +63,7 @@ public static class RandomizedSvd
     {
         Require.Rank(rank, a.Rows, a.Columns);
         using var workspace = new Workspace();
-        var (u, singularValues, v) = (new DenseMatrix<T>(a.Rows, rank), new double[rank], new DenseMatrix<T>(a.Columns, rank));
+        var (u, singularValues, v) = (DenseMatrix<T>.ForResult(a.Rows, rank), new double[rank], DenseMatrix<T>.ForResult(a.Columns, rank));
         return new(u, singularValues, v, Run<T>(a, u, singularValues, v, workspace, options));
     }
 

@@ -53,7 +53,7 @@ public static class RangeFinder
     {
         Require.Rank(columns, a.Rows, a.Columns);
         using var workspace = new Workspace();
-        var q = new DenseMatrix<T>(a.Rows, columns);
+        var q = DenseMatrix<T>.ForResult(a.Rows, columns);
         return new(q, ProbedRange.Find<T>(a, q, workspace, options));
     }
 }
