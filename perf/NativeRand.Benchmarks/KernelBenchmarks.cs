@@ -4,11 +4,12 @@ using NativeRand.Interop;
 using NativeRand.Kernels;
 using NativeRand.Operators;
 using NativeRand.Randomness;
+using NativeRand.Sketching;
 using NativeRand.Threading;
 
 namespace NativeRand.Benchmarks;
 
-/// <summary>The kernels under the SVD, each on a block of 24 vectors.</summary>
+/// <summary>The kernels, each on a block of 24 vectors.</summary>
 public class KernelBenchmarks : IDisposable
 {
     private const int Order = 4000, Long = 200_000, Block = 24;
@@ -19,6 +20,8 @@ public class KernelBenchmarks : IDisposable
     private readonly DenseMatrix<double> _x = Inputs.Gaussian<double>(Long, Block, MatrixLayout.RowMajor);
     private readonly DenseMatrix<double> _y = new(Long, Block, MatrixLayout.RowMajor);
     private readonly DenseMatrix<double> _r = new(Block, Block);
+    private readonly Fft _fft = new(4096);
+    private readonly DenseMatrix<Complex> _signals = new(4096, Block);
 
     private MatrixSpan<double> ShortX => _x.Span.Slice(0, 0, Order, Block);
 
@@ -49,6 +52,19 @@ public class KernelBenchmarks : IDisposable
         Matrices.Copy(_x.Span, _y.Span);
         Orthonormalization.Factor(_y.Span, _r.Span, _workspace);
     }
+
+    [Benchmark]
+    public void Hadamard() => WalshHadamard.TransformColumns(_y.Span.Slice(0, 0, 1 << 17, Block));
+
+    [Benchmark]
+    public void Fourier() => _fft.TransformColumns(_signals, _workspace);
+
+    [Benchmark]
+    [Arguments(SketchKind.Gaussian)]
+    [Arguments(SketchKind.Hadamard)]
+    [Arguments(SketchKind.Hartley)]
+    [Arguments(SketchKind.SparseSign)]
+    public void Sketch(SketchKind kind) => new Sketch(kind, Block, Order).ApplyRight(_dense, ShortY, _workspace);
 
     public void Dispose()
     {

@@ -20,6 +20,15 @@ internal sealed record Trial(double Seconds, double[] Values, string Text = "")
         return new(seconds, values, text);
     }
 
+    /// <summary>The fastest of several runs of a short piece of work.</summary>
+    public static Trial Best(int repeats, Action work) => Enumerable.Range(0, repeats).Select(_ => Of(
+        () =>
+        {
+            work();
+            return 0;
+        },
+        _ => ([], ""))).MinBy(trial => trial.Seconds)!;
+
     /// <summary>Runs the sides in turn, and returns the fastest run of each.</summary>
     public static Trial[] Alternate(int rounds, params Func<Trial>[] sides)
     {

@@ -10,6 +10,7 @@ import scipy
 import sklearn
 import threadpoolctl
 
+import sketching
 import svd
 from common import Trial
 
@@ -25,7 +26,11 @@ def versions() -> Trial:
     )
 
 
-FUNCTIONS: list[Callable[..., Trial]] = [versions, svd.dense_svd, svd.sparse_svd, svd.row_graded_values, svd.power_gemms]
+FUNCTIONS: list[Callable[..., Trial]] = [
+    versions,
+    *(svd.dense_svd, svd.sparse_svd, svd.row_graded_values, svd.power_gemms),
+    *(sketching.batched_fft, sketching.gaussian_gemm, sketching.normal_numbers),
+]
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using NativeRand.Sketching;
 
 namespace NativeRand.Cli;
 
@@ -50,6 +51,12 @@ internal static class Options
                 return null;
             },
         };
+
+    public static Option<SketchKind?> Sketch(string description) => Choice(
+        "--sketch", $"{description} [default: automatic]",
+        ("automatic", SketchKind.Automatic), ("gaussian", SketchKind.Gaussian), ("rademacher", SketchKind.Rademacher),
+        ("hadamard", SketchKind.Hadamard), ("fourier", SketchKind.Fourier), ("hartley", SketchKind.Hartley), ("givens", SketchKind.Givens),
+        ("sparse-sign", SketchKind.SparseSign), ("count-sketch", SketchKind.CountSketch), ("uniform-sampling", SketchKind.UniformSampling));
 
     /// <summary>A file to read. A mistyped option is not taken for one.</summary>
     public static Argument<string> File(string name, string description)

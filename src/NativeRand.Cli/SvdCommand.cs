@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using NativeRand.IO;
 using NativeRand.LowRank;
+using NativeRand.Sketching;
 
 namespace NativeRand.Cli;
 
@@ -19,6 +20,7 @@ internal sealed class SvdCommand : IMatrixCommand
     private readonly Option<int?> _maxPasses = Options.Count("--max-passes", $"krylov: the most passes over the matrix [default: {Defaults.MaxPasses}]", 2);
     private readonly Option<int?> _oversampling = Options.Count("--oversampling", $"subspace: vectors beyond the rank [default: {Defaults.Oversampling}]", 0);
     private readonly Option<int?> _powerIterations = Options.Count("--power-iterations", $"subspace: power steps [default: {Defaults.PowerIterations}]", 0);
+    private readonly Option<SketchKind?> _sketch = Options.Sketch("subspace: the kind of sketch");
 
     public static Command Create() => new SvdCommand().Define();
 
@@ -33,6 +35,7 @@ internal sealed class SvdCommand : IMatrixCommand
             MaxPasses = arguments.GetValue(_maxPasses) ?? Defaults.MaxPasses,
             Oversampling = arguments.GetValue(_oversampling) ?? Defaults.Oversampling,
             PowerIterations = arguments.GetValue(_powerIterations) ?? Defaults.PowerIterations,
+            Sketch = arguments.GetValue(_sketch) ?? Defaults.Sketch,
             Seed = job.Seed,
         };
         var rank = arguments.GetRequiredValue(_rank).GetValueOrDefault();
@@ -50,12 +53,12 @@ internal sealed class SvdCommand : IMatrixCommand
         _rank.Required = true;
         var command = new Command("svd", "Truncated SVD. Writes U, S and V with A ≈ U·diag(S)·Vᴴ.")
         {
-            _file, _rank, _method, _valueTolerance, _maxPasses, _oversampling, _powerIterations,
+            _file, _rank, _method, _valueTolerance, _maxPasses, _oversampling, _powerIterations, _sketch,
         };
         command.Validators.Add(result =>
         {
             var isSubspace = result.GetResult(_method) is { Tokens: [{ Value: "subspace" }] };
-            foreach (var option in isSubspace ? [_maxPasses] : (Option[])[_oversampling, _powerIterations])
+            foreach (var option in isSubspace ? [_maxPasses] : (Option[])[_oversampling, _powerIterations, _sketch])
             {
                 if (result.GetResult(option) is not null)
                 {

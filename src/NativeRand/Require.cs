@@ -33,6 +33,11 @@ internal static class Require
         }
     }
 
+    /// <summary>Rounds up a size that a bound asks for, or refuses the accuracy that led to it.</summary>
+    public static int SampleCount(double size, string name) => size <= int.MaxValue
+        ? Math.Max(1, (int)Math.Ceiling(size))
+        : throw new ArgumentOutOfRangeException(name, $"This accuracy needs a size of {size:G3}. Ask for less.");
+
     public static void Defined<TEnum>(TEnum value, [CallerArgumentExpression(nameof(value))] string name = "")
         where TEnum : struct, Enum
     {

@@ -35,6 +35,11 @@ internal static class Scalar
         : typeof(T) == typeof(double) ? Unsafe.BitCast<double, T>(value)
         : Unsafe.BitCast<Complex, T>(value);
 
+    /// <summary>A real T keeps the real part.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T From<T>(Complex value)
+        where T : unmanaged => IsComplex<T>() ? Unsafe.BitCast<Complex, T>(value) : From<T>(value.Real);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Real<T>(T value)
         where T : unmanaged =>

@@ -14,7 +14,7 @@ public sealed class CommandLineTests : IDisposable
     public void SvdWritesFactorsThatRebuildTheMatrixInTheFilesPrecision()
     {
         Rebuild<float>("--threads 1");
-        Rebuild<double>("--method subspace --oversampling 3 --power-iterations 1 --seed -4");
+        Rebuild<double>("--method subspace --oversampling 3 --power-iterations 1 --sketch hartley --seed -4");
         Rebuild<Complex>("--value-tolerance 1e-8");
     }
 

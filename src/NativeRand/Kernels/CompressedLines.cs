@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using NativeRand.Threading;
 
 namespace NativeRand.Kernels;
@@ -15,6 +16,11 @@ internal readonly ref struct CompressedLines<T>(ReadOnlySpan<int> offsets, ReadO
     public bool IsConjugated { get; } = conjugated;
 
     public int Lines => Offsets.Length - 1;
+
+    /// <summary>The arrays are the caller's, who may have changed them since they were checked.</summary>
+    [DoesNotReturn]
+    public static void ThrowChanged() =>
+        throw new InvalidOperationException("The offsets or indices of a sparse matrix were changed, and point outside it.");
 
     /// <summary>A part's lines, cut so that the parts have equal work even when the lines are very unequal.</summary>
     public Interval Share(Part part)

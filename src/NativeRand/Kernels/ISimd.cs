@@ -15,6 +15,8 @@ internal unsafe interface ISimd<TSelf, T>
 
     static abstract TSelf operator -(TSelf x, TSelf y);
 
+    static abstract TSelf operator -(TSelf x);
+
     static abstract TSelf operator *(TSelf x, TSelf y);
 
     static abstract TSelf operator /(TSelf x, TSelf y);
@@ -55,8 +57,14 @@ internal unsafe interface ISimd<TSelf, T>
     /// <summary>The 64-bit products of the low 32 bits of 64-bit lanes.</summary>
     static abstract TSelf MultiplyLowHalves(TSelf x, TSelf y);
 
-    /// <summary>Exchanges each even lane with the next: the real and imaginary parts of complex numbers. Needs two lanes.</summary>
-    static abstract TSelf SwapPairs(TSelf x);
+    /// <summary>Exchanges lanes i and i XOR <paramref name="distance"/>, which is a constant power of two below the number of lanes.</summary>
+    static abstract TSelf Swap(TSelf x, int distance);
+
+    /// <summary>x₀ y₀ x₁ y₁ …, in two vectors.</summary>
+    static abstract void Zip(TSelf x, TSelf y, out TSelf low, out TSelf high);
+
+    /// <summary>Undoes <see cref="Zip"/>.</summary>
+    static abstract void Unzip(TSelf low, TSelf high, out TSelf x, out TSelf y);
 
     /// <summary>Needs no alignment.</summary>
     void Store(T* destination);

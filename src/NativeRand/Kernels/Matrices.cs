@@ -82,9 +82,32 @@ internal static class Matrices
     public static double MaxAbs<T>(ReadOnlyMatrixSpan<T> a, Workspace workspace)
         where T : unmanaged => Reduce(a, static run => Vectors.MaxAbs(run), static (x, y) => Math.Max(x, y), workspace);
 
-    /// <summary>‖A‖ in the Frobenius norm, for entries whose squares neither overflow nor underflow.</summary>
+    /// <summary>‖A‖ in the Frobenius norm, at any scale.</summary>
     public static double Norm<T>(ReadOnlyMatrixSpan<T> a, Workspace workspace)
-        where T : unmanaged => Math.Sqrt(Reduce(a, static run => Vectors.SumOfSquares(run), static (x, y) => x + y, workspace));
+        where T : unmanaged => Reduce(a, static run => Vectors.Norm(run), static (x, y) => double.Hypot(x, y), workspace);
+
+    public static void Conjugate<T>(MatrixSpan<T> a, bool when = true)
+        where T : unmanaged
+    {
+        if (when && Scalar.IsComplex<T>())
+        {
+            ThreadTeam.For(PlanFor<T>(a), a, static (part, a) => ForEachRun(Share(a, part), 0, static (_, run) => Vectors.Conjugate(run)));
+        }
+    }
+
+    /// <summary>Makes a square matrix Hermitian from its upper triangle.</summary>
+    public static void MirrorUpper<T>(MatrixSpan<T> a)
+        where T : unmanaged
+    {
+        for (var j = 0; j < a.Columns; j++)
+        {
+            a[j, j] = Scalar.From<T>(Scalar.Real(a[j, j]));
+            for (var i = 0; i < j; i++)
+            {
+                a[j, i] = Scalar.Conjugate(a[i, j]);
+            }
+        }
+    }
 
     public static void SetIdentity<T>(MatrixSpan<T> a)
         where T : unmanaged, INumberBase<T>

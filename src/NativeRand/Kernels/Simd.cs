@@ -22,10 +22,10 @@ public static unsafe class Simd
         get => Avx512F.IsSupported || AdvSimd.Arm64.IsSupported;
     }
 
-    /// <summary>The elements in the widest vector, and at least one.</summary>
+    /// <summary>The real numbers of T's precision in the widest vector, and at least one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal static int Lanes<T>()
-        where T : unmanaged => Math.Max(1, VectorBits / 8 / sizeof(T));
+        where T : unmanaged => Math.Max(1, VectorBits / 8 * Scalar.Parts<T>() / sizeof(T));
 
     /// <summary>Runs a kernel at the widest width. For Complex it runs on doubles, real and imaginary parts alternating.</summary>
     /// <param name="kernel">The kernel.</param>
@@ -41,6 +41,16 @@ public static unsafe class Simd
         else
         {
             RunOnReals<double, TKernel>(ref kernel, maxBytes);
+        }
+    }
+
+    /// <summary>Starts to load a cache line into the second-level cache, for a read that is further off.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static void PrefetchFar(void* address)
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch1(address);
         }
     }
 

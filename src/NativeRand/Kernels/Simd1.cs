@@ -18,13 +18,16 @@ internal readonly unsafe struct Simd1<T>(T lane) : ISimd<Simd1<T>, T>
         get => typeof(T) == typeof(float) ? Unsafe.BitCast<T, uint>(_lane) : Unsafe.BitCast<T, ulong>(_lane);
     }
 
-    public static Simd1<T> SwapPairs(Simd1<T> x) => throw new UnreachableException();
+    public static Simd1<T> Swap(Simd1<T> x, int distance) => throw new UnreachableException();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd1<T> operator +(Simd1<T> x, Simd1<T> y) => new(x._lane + y._lane);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd1<T> operator -(Simd1<T> x, Simd1<T> y) => new(x._lane - y._lane);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Simd1<T> operator -(Simd1<T> x) => new(-x._lane);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd1<T> operator *(Simd1<T> x, Simd1<T> y) => new(x._lane * y._lane);
@@ -73,6 +76,12 @@ internal readonly unsafe struct Simd1<T>(T lane) : ISimd<Simd1<T>, T>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd1<T> MultiplyLowHalves(Simd1<T> x, Simd1<T> y) => From((ulong)(uint)x.Bits * (uint)y.Bits);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Zip(Simd1<T> x, Simd1<T> y, out Simd1<T> low, out Simd1<T> high) => (low, high) = (x, y);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Unzip(Simd1<T> low, Simd1<T> high, out Simd1<T> x, out Simd1<T> y) => (x, y) = (low, high);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Store(T* destination) => *destination = _lane;

@@ -20,6 +20,9 @@ internal readonly unsafe struct Simd128<T>(Vector128<T> lanes) : ISimd<Simd128<T
     public static Simd128<T> operator -(Simd128<T> x, Simd128<T> y) => new(x._lanes - y._lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Simd128<T> operator -(Simd128<T> x) => new(-x._lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd128<T> operator *(Simd128<T> x, Simd128<T> y) => new(x._lanes * y._lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -72,9 +75,40 @@ internal readonly unsafe struct Simd128<T>(Vector128<T> lanes) : ISimd<Simd128<T
         : From((x._lanes.AsUInt64() << 32 >>> 32) * (y._lanes.AsUInt64() << 32 >>> 32));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Simd128<T> SwapPairs(Simd128<T> x) => typeof(T) == typeof(float)
-        ? From(Vector128.Shuffle(x._lanes.AsSingle(), Vector128<int>.Indices ^ Vector128<int>.One))
-        : From(Vector128.Shuffle(x._lanes.AsDouble(), Vector128<long>.Indices ^ Vector128<long>.One));
+    public static Simd128<T> Swap(Simd128<T> x, int distance) => typeof(T) == typeof(float)
+        ? From(Vector128.Shuffle(x._lanes.AsSingle(), Vector128<int>.Indices ^ Vector128.Create(distance)))
+        : From(Vector128.Shuffle(x._lanes.AsDouble(), Vector128<long>.Indices ^ Vector128.Create((long)distance)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Zip(Simd128<T> x, Simd128<T> y, out Simd128<T> low, out Simd128<T> high)
+    {
+        if (typeof(T) == typeof(float))
+        {
+            var (first, second) = (x._lanes.AsUInt32(), y._lanes.AsUInt32());
+            low = From(Vector128.WidenLower(first) | (Vector128.WidenLower(second) << 32));
+            high = From(Vector128.WidenUpper(first) | (Vector128.WidenUpper(second) << 32));
+        }
+        else
+        {
+            var (first, second) = (x._lanes.AsDouble(), y._lanes.AsDouble());
+            low = From(first.WithElement(1, second.ToScalar()));
+            high = From(second.WithElement(0, first.GetElement(1)));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Unzip(Simd128<T> low, Simd128<T> high, out Simd128<T> x, out Simd128<T> y)
+    {
+        if (typeof(T) == typeof(float))
+        {
+            x = From(Vector128.Narrow(low._lanes.AsUInt64(), high._lanes.AsUInt64()));
+            y = From(Vector128.Narrow(low._lanes.AsUInt64() >>> 32, high._lanes.AsUInt64() >>> 32));
+        }
+        else
+        {
+            Zip(low, high, out x, out y);
+        }
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Store(T* destination) => _lanes.Store(destination);

@@ -9,6 +9,8 @@ namespace NativeRand.Kernels;
 internal readonly unsafe struct Simd256<T>(Vector256<T> lanes) : ISimd<Simd256<T>, T>
     where T : unmanaged
 {
+    private const byte LowHalves = 0x20, HighHalves = 0x31;
+
     private readonly Vector256<T> _lanes = lanes;
 
     public static int Count => Vector256<T>.Count;
@@ -18,6 +20,9 @@ internal readonly unsafe struct Simd256<T>(Vector256<T> lanes) : ISimd<Simd256<T
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd256<T> operator -(Simd256<T> x, Simd256<T> y) => new(x._lanes - y._lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Simd256<T> operator -(Simd256<T> x) => new(-x._lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd256<T> operator *(Simd256<T> x, Simd256<T> y) => new(x._lanes * y._lanes);
@@ -72,9 +77,38 @@ internal readonly unsafe struct Simd256<T>(Vector256<T> lanes) : ISimd<Simd256<T
         : From((x._lanes.AsUInt64() << 32 >>> 32) * (y._lanes.AsUInt64() << 32 >>> 32));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Simd256<T> SwapPairs(Simd256<T> x) => typeof(T) == typeof(float)
-        ? From(Vector256.Shuffle(x._lanes.AsSingle(), Vector256<int>.Indices ^ Vector256<int>.One))
-        : From(Vector256.Shuffle(x._lanes.AsDouble(), Vector256<long>.Indices ^ Vector256<long>.One));
+    public static Simd256<T> Swap(Simd256<T> x, int distance) => typeof(T) == typeof(float)
+        ? From(Vector256.Shuffle(x._lanes.AsSingle(), Vector256<int>.Indices ^ Vector256.Create(distance)))
+        : From(Vector256.Shuffle(x._lanes.AsDouble(), Vector256<long>.Indices ^ Vector256.Create((long)distance)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Zip(Simd256<T> x, Simd256<T> y, out Simd256<T> low, out Simd256<T> high)
+    {
+        // AVX interleaves within each half, and then the halves are regrouped.
+        Vector256<double> first, second;
+        if (typeof(T) == typeof(float))
+        {
+            first = Avx.UnpackLow(x._lanes.AsSingle(), y._lanes.AsSingle()).AsDouble();
+            second = Avx.UnpackHigh(x._lanes.AsSingle(), y._lanes.AsSingle()).AsDouble();
+        }
+        else
+        {
+            first = Avx.UnpackLow(x._lanes.AsDouble(), y._lanes.AsDouble());
+            second = Avx.UnpackHigh(x._lanes.AsDouble(), y._lanes.AsDouble());
+        }
+
+        low = From(Avx.Permute2x128(first, second, LowHalves));
+        high = From(Avx.Permute2x128(first, second, HighHalves));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Unzip(Simd256<T> low, Simd256<T> high, out Simd256<T> x, out Simd256<T> y)
+    {
+        var first = Avx.Permute2x128(low._lanes.AsDouble(), high._lanes.AsDouble(), LowHalves);
+        var second = Avx.Permute2x128(low._lanes.AsDouble(), high._lanes.AsDouble(), HighHalves);
+        x = typeof(T) == typeof(float) ? From(Avx.Shuffle(first.AsSingle(), second.AsSingle(), 0b10_00_10_00)) : From(Avx.UnpackLow(first, second));
+        y = typeof(T) == typeof(float) ? From(Avx.Shuffle(first.AsSingle(), second.AsSingle(), 0b11_01_11_01)) : From(Avx.UnpackHigh(first, second));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Store(T* destination) => _lanes.Store(destination);

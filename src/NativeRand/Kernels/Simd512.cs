@@ -20,6 +20,9 @@ internal readonly unsafe struct Simd512<T>(Vector512<T> lanes) : ISimd<Simd512<T
     public static Simd512<T> operator -(Simd512<T> x, Simd512<T> y) => new(x._lanes - y._lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Simd512<T> operator -(Simd512<T> x) => new(-x._lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd512<T> operator *(Simd512<T> x, Simd512<T> y) => new(x._lanes * y._lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -72,15 +75,35 @@ internal readonly unsafe struct Simd512<T>(Vector512<T> lanes) : ISimd<Simd512<T
         : From((x._lanes.AsUInt64() << 32 >>> 32) * (y._lanes.AsUInt64() << 32 >>> 32));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Simd512<T> SwapPairs(Simd512<T> x) => typeof(T) == typeof(float)
-        ? From(Vector512.Shuffle(x._lanes.AsSingle(), Vector512<int>.Indices ^ Vector512<int>.One))
-        : From(Vector512.Shuffle(x._lanes.AsDouble(), Vector512<long>.Indices ^ Vector512<long>.One));
+    public static Simd512<T> Swap(Simd512<T> x, int distance) => typeof(T) == typeof(float)
+        ? From(Vector512.Shuffle(x._lanes.AsSingle(), Vector512<int>.Indices ^ Vector512.Create(distance)))
+        : From(Vector512.Shuffle(x._lanes.AsDouble(), Vector512<long>.Indices ^ Vector512.Create((long)distance)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Zip(Simd512<T> x, Simd512<T> y, out Simd512<T> low, out Simd512<T> high)
+    {
+        low = Pick(x, y, Vector512.Create(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23), Vector512.Create(0L, 8, 1, 9, 2, 10, 3, 11));
+        high = Pick(
+            x, y, Vector512.Create(8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31), Vector512.Create(4L, 12, 5, 13, 6, 14, 7, 15));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Unzip(Simd512<T> low, Simd512<T> high, out Simd512<T> x, out Simd512<T> y)
+    {
+        x = Pick(low, high, Vector512.CreateSequence(0, 2), Vector512.CreateSequence(0L, 2));
+        y = Pick(low, high, Vector512.CreateSequence(1, 2), Vector512.CreateSequence(1L, 2));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Store(T* destination) => _lanes.Store(destination);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T Sum() => Vector512.Sum(_lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Simd512<T> Pick(Simd512<T> x, Simd512<T> y, Vector512<int> floats, Vector512<long> doubles) => typeof(T) == typeof(float)
+        ? From(Avx512F.PermuteVar16x32x2(x._lanes.AsSingle(), floats, y._lanes.AsSingle()))
+        : From(Avx512F.PermuteVar8x64x2(x._lanes.AsDouble(), doubles, y._lanes.AsDouble()));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Simd512<T> From<TLane>(Vector512<TLane> lanes) => new(lanes.As<TLane, T>());

@@ -17,11 +17,6 @@ internal readonly unsafe ref struct SkinnyTiles<T>(ReadOnlyMatrixSpan<T> a, Read
     private readonly ReadOnlyMatrixSpan<T> _x = x;
     private readonly MatrixSpan<T> _y = y;
 
-    private interface IWidth
-    {
-        static abstract int Vectors { get; }
-    }
-
     /// <summary>The rows of a tile. Three vectors for each of them, three of X and one entry of A fill the registers.</summary>
     public static int Height
     {
@@ -84,7 +79,7 @@ internal readonly unsafe ref struct SkinnyTiles<T>(ReadOnlyMatrixSpan<T> a, Read
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
         public readonly int Multiply<TWidth>()
-            where TWidth : IWidth
+            where TWidth : IConstant
         {
             Row<TVector, TReal, TWidth> y0 = default, y1 = default, y2 = default, y3 = default;
             Row<TVector, TReal, TWidth> y4 = default, y5 = default, y6 = default, y7 = default;
@@ -122,7 +117,7 @@ internal readonly unsafe ref struct SkinnyTiles<T>(ReadOnlyMatrixSpan<T> a, Read
                 y7.Store(Y + (7 * YStride), Accumulate);
             }
 
-            return TWidth.Vectors;
+            return TWidth.Value;
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -133,7 +128,7 @@ internal readonly unsafe ref struct SkinnyTiles<T>(ReadOnlyMatrixSpan<T> a, Read
     private struct Row<TVector, TReal, TWidth>
         where TVector : unmanaged, ISimd<TVector, TReal>
         where TReal : unmanaged
-        where TWidth : IWidth
+        where TWidth : IConstant
     {
         private TVector _first, _second, _third;
 
@@ -141,8 +136,8 @@ internal readonly unsafe ref struct SkinnyTiles<T>(ReadOnlyMatrixSpan<T> a, Read
         public static Row<TVector, TReal, TWidth> Load(TReal* source) => new()
         {
             _first = TVector.Load(source),
-            _second = TWidth.Vectors > 1 ? TVector.Load(source + TVector.Count) : default,
-            _third = TWidth.Vectors > 2 ? TVector.Load(source + (2 * TVector.Count)) : default,
+            _second = TWidth.Value > 1 ? TVector.Load(source + TVector.Count) : default,
+            _third = TWidth.Value > 2 ? TVector.Load(source + (2 * TVector.Count)) : default,
         };
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -150,12 +145,12 @@ internal readonly unsafe ref struct SkinnyTiles<T>(ReadOnlyMatrixSpan<T> a, Read
         {
             var factor = TVector.Broadcast(entry);
             _first = TVector.MultiplyAdd(factor, row._first, _first);
-            if (TWidth.Vectors > 1)
+            if (TWidth.Value > 1)
             {
                 _second = TVector.MultiplyAdd(factor, row._second, _second);
             }
 
-            if (TWidth.Vectors > 2)
+            if (TWidth.Value > 2)
             {
                 _third = TVector.MultiplyAdd(factor, row._third, _third);
             }
@@ -165,12 +160,12 @@ internal readonly unsafe ref struct SkinnyTiles<T>(ReadOnlyMatrixSpan<T> a, Read
         public readonly void Store(TReal* destination, bool accumulate)
         {
             Put(_first, destination, accumulate);
-            if (TWidth.Vectors > 1)
+            if (TWidth.Value > 1)
             {
                 Put(_second, destination + TVector.Count, accumulate);
             }
 
-            if (TWidth.Vectors > 2)
+            if (TWidth.Value > 2)
             {
                 Put(_third, destination + (2 * TVector.Count), accumulate);
             }
@@ -179,20 +174,5 @@ internal readonly unsafe ref struct SkinnyTiles<T>(ReadOnlyMatrixSpan<T> a, Read
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static void Put(TVector sum, TReal* destination, bool accumulate) =>
             (accumulate ? sum + TVector.Load(destination) : sum).Store(destination);
-    }
-
-    private readonly struct One : IWidth
-    {
-        public static int Vectors => 1;
-    }
-
-    private readonly struct Two : IWidth
-    {
-        public static int Vectors => 2;
-    }
-
-    private readonly struct Three : IWidth
-    {
-        public static int Vectors => 3;
     }
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 
 namespace NativeRand.Kernels;
@@ -31,11 +30,6 @@ internal readonly unsafe ref struct SparseRows<T>(CompressedLines<T> a, int firs
         }
     }
 
-    /// <summary>The arrays are the caller's, who may have changed them since they were checked.</summary>
-    [DoesNotReturn]
-    private static void ThrowChanged() =>
-        throw new InvalidOperationException("The offsets or indices of a sparse matrix were changed, and point outside it.");
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Loop<TVector, TReal, TDirection>()
         where TVector : unmanaged, ISimd<TVector, TReal>
@@ -55,7 +49,7 @@ internal readonly unsafe ref struct SparseRows<T>(CompressedLines<T> a, int firs
                 nint start = offsets[line], end = offsets[line + 1];
                 if (start < 0 || end > stored)
                 {
-                    ThrowChanged();
+                    CompressedLines<T>.ThrowChanged();
                 }
 
                 var row = (TReal*)(tile + (line * (nint)_tile.LeadingDimension));
@@ -74,7 +68,7 @@ internal readonly unsafe ref struct SparseRows<T>(CompressedLines<T> a, int firs
                         var index = (uint)indices[k];
                         if (index >= panelRows)
                         {
-                            ThrowChanged();
+                            CompressedLines<T>.ThrowChanged();
                         }
 
                         var picked = (TReal*)(panel + ((nint)index * stride)) + column;
@@ -135,8 +129,8 @@ internal readonly unsafe ref struct SparseRows<T>(CompressedLines<T> a, int firs
             if (Scalar.IsComplex<T>())
             {
                 var imaginary = TVector.Broadcast(value[1]);
-                sumLow = TVector.MultiplyAdd(imaginary * turn._low, TVector.Count == 1 ? x._high : TVector.SwapPairs(x._low), sumLow);
-                sumHigh = TVector.MultiplyAdd(imaginary * turn._high, TVector.Count == 1 ? x._low : TVector.SwapPairs(x._high), sumHigh);
+                sumLow = TVector.MultiplyAdd(imaginary * turn._low, TVector.Count == 1 ? x._high : TVector.Swap(x._low, 1), sumLow);
+                sumHigh = TVector.MultiplyAdd(imaginary * turn._high, TVector.Count == 1 ? x._low : TVector.Swap(x._high, 1), sumHigh);
             }
 
             return new(sumLow, sumHigh);

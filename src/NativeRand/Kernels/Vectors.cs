@@ -31,6 +31,21 @@ internal static unsafe class Vectors
     public static double SumOfSquares<T>(ReadOnlySpan<T> x, double alpha = 1)
         where T : unmanaged => Sweep<T, SquareStep>(alpha, x, x);
 
+    /// <summary>‖x‖. It takes one pass, unless the squares overflow or underflow.</summary>
+    public static double Norm<T>(ReadOnlySpan<T> x)
+        where T : unmanaged
+    {
+        var (sum, safe) = (SumOfSquares(x), Scalar.MaxExponent<T>() * 5 / 8);
+        if (double.IsFinite(sum) && Math.ILogB(sum) > -safe)
+        {
+            return Math.Sqrt(sum);
+        }
+
+        var largest = MaxAbs(x);
+        var exponent = Math.Clamp(Math.ILogB(largest), -safe * 3 / 2, safe * 3 / 2);
+        return largest > 0 ? Math.ScaleB(Math.Sqrt(SumOfSquares(x, Math.ScaleB(1, -exponent))), exponent) : largest;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Conjugate<T>(Span<T> x)
         where T : unmanaged

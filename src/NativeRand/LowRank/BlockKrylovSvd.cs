@@ -13,24 +13,24 @@ internal static class BlockKrylovSvd
     /// <summary>Even on a quickly decaying spectrum, one pass seldom shrinks the residuals by more than this.</summary>
     private const double BestGainPerPass = 3;
 
-    public static ConvergenceReport Run<T>(ref CheckedOperator<T> a, SvdFactors<T> svd, SvdOptions options, Workspace workspace)
+    public static ConvergenceReport Run<T>(CheckedOperator<T> a, SvdFactors<T> svd, SvdOptions options, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
         var report = new ConvergenceReport { ErrorEstimate = double.PositiveInfinity };
         for (var sizes = KrylovSizes.For<T>(a.Rows, a.Columns, svd.Rank, options); sizes.Fits(a.Columns); sizes = sizes.Widened())
         {
-            if (options.MaxPasses - a.Passes < sizes.LeastPasses || !Iterate(ref a, svd, sizes, options, ref report, workspace))
+            if (options.MaxPasses - a.Passes < sizes.LeastPasses || !Iterate(a, svd, sizes, options, ref report, workspace))
             {
                 return report;
             }
         }
 
-        return a.Passes < options.MaxPasses ? DirectSvd.Run(ref a, svd, workspace) with { Iterations = report.Iterations } : report;
+        return a.Passes < options.MaxPasses ? DirectSvd.Run(a, svd, workspace) with { Iterations = report.Iterations } : report;
     }
 
     /// <summary>Writes the best SVD that these sizes give, and returns whether it must be done again with a wider block.</summary>
     private static bool Iterate<T>(
-        ref CheckedOperator<T> a, SvdFactors<T> svd, KrylovSizes sizes, SvdOptions options, ref ConvergenceReport report, Workspace workspace)
+        CheckedOperator<T> a, SvdFactors<T> svd, KrylovSizes sizes, SvdOptions options, ref ConvergenceReport report, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
         LapackSvd.RequireFeasible(sizes.Capacity);
@@ -39,7 +39,7 @@ internal static class BlockKrylovSvd
         var (maxPasses, nextLook, tolerance) = (options.MaxPasses - a.Passes, sizes.LeastPasses + 2, options.ValueTolerance);
         for (var pass = 1; pass <= maxPasses; pass++)
         {
-            bases.Advance(ref a);
+            bases.Advance(a);
             report = report with { Iterations = report.Iterations + (pass % 2), Passes = a.Passes };
             if (pass == nextLook || pass == maxPasses)
             {

@@ -11,7 +11,7 @@ internal static class DirectSvd
     /// <summary>From this many rows per column, reducing to a triangle over the team beats LAPACK's own reduction.</summary>
     private const int TallRatio = 2;
 
-    public static ConvergenceReport Run<T>(ref CheckedOperator<T> a, SvdFactors<T> svd, Workspace workspace)
+    public static ConvergenceReport Run<T>(CheckedOperator<T> a, SvdFactors<T> svd, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
         LapackSvd.RequireFeasible(a.Columns);

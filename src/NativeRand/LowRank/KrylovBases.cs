@@ -44,7 +44,7 @@ internal ref struct KrylovBases<T>
     public readonly ReadOnlyMatrixSpan<T> Core => _core.Slice(0, 0, _uColumns, _vColumns);
 
     /// <summary>Makes one pass over the matrix.</summary>
-    public void Advance(scoped ref CheckedOperator<T> a)
+    public void Advance(CheckedOperator<T> a)
     {
         if (_uColumns < _vColumns)
         {

@@ -2,7 +2,7 @@ using NativeRand.Operators;
 
 namespace NativeRand.LowRank;
 
-/// <summary>A ≈ Q·B, with the Q of <see cref="RangeFinder"/> and B = QᴴA, in 2q + 2 passes.</summary>
+/// <summary>A ≈ Q·B, with the Q of <see cref="RangeFinder"/> and B = QᴴA, which takes one more pass.</summary>
 public static class QbFactorization
 {
     /// <summary>Factors the matrix, and allocates the result.</summary>
@@ -35,22 +35,31 @@ public static class QbFactorization
     /// <exception cref="ArgumentException">A size or a setting is wrong, memory is shared, or the matrix holds a NaN or an infinity.</exception>
     public static ConvergenceReport Compute<T>(
         ReadOnlyMatrixSpan<T> a, MatrixSpan<T> q, MatrixSpan<T> b, Workspace workspace, RangeFinderOptions options = default)
-        where T : unmanaged, INumberBase<T> => ProbedRange.Factor(new AnyMatrix<T>(a), q, b, workspace, options);
+        where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), q, b, workspace, options);
 
     /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, MatrixSpan{T}, MatrixSpan{T}, Workspace, RangeFinderOptions)"/>
     public static ConvergenceReport Compute<T>(
         MatrixSpan<T> a, MatrixSpan<T> q, MatrixSpan<T> b, Workspace workspace, RangeFinderOptions options = default)
-        where T : unmanaged, INumberBase<T> => ProbedRange.Factor(new AnyMatrix<T>(a), q, b, workspace, options);
+        where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), q, b, workspace, options);
 
     /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, MatrixSpan{T}, MatrixSpan{T}, Workspace, RangeFinderOptions)"/>
     public static ConvergenceReport Compute<T>(
         DenseMatrix<T> a, MatrixSpan<T> q, MatrixSpan<T> b, Workspace workspace, RangeFinderOptions options = default)
-        where T : unmanaged, INumberBase<T> => ProbedRange.Factor(new AnyMatrix<T>(a), q, b, workspace, options);
+        where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), q, b, workspace, options);
 
     /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, MatrixSpan{T}, MatrixSpan{T}, Workspace, RangeFinderOptions)"/>
     public static ConvergenceReport Compute<T>(
         ILinearOperator<T> a, MatrixSpan<T> q, MatrixSpan<T> b, Workspace workspace, RangeFinderOptions options = default)
-        where T : unmanaged, INumberBase<T> => ProbedRange.Factor(new AnyMatrix<T>(a), q, b, workspace, options);
+        where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), q, b, workspace, options);
+
+    private static ConvergenceReport Run<T>(AnyMatrix<T> a, MatrixSpan<T> q, MatrixSpan<T> b, Workspace workspace, RangeFinderOptions options)
+        where T : unmanaged, INumberBase<T>
+    {
+        Require.Shape<T>(b, q.Columns, a.Columns);
+        Require.Apart<T, T>(b, q);
+        a.RequireApart<T>(b, nameof(b));
+        return RangeFinder.Run(a, q, b, workspace, options);
+    }
 
     private static QbResult<T> Allocate<T>(AnyMatrix<T> a, int columns, RangeFinderOptions options)
         where T : unmanaged, INumberBase<T>
@@ -58,6 +67,6 @@ public static class QbFactorization
         Require.Rank(columns, a.Rows, a.Columns);
         using var workspace = new Workspace();
         var (q, b) = (DenseMatrix<T>.ForResult(a.Rows, columns), DenseMatrix<T>.ForResult(columns, a.Columns));
-        return new(q, b, ProbedRange.Factor<T>(a, q, b, workspace, options));
+        return new(q, b, Run<T>(a, q, b, workspace, options));
     }
 }

@@ -73,9 +73,9 @@ public static class RandomizedSvd
         ArgumentNullException.ThrowIfNull(workspace);
         var svd = new SvdFactors<T>(u, singularValues, v);
         svd.Validate(a);
-        options.Validate();
+        options.Validate<T>();
         using var cancellation = Cancellation.Observe(options.CancellationToken);
-        using var claim = workspace.Scope();
+        using var scratch = workspace.Scope();
         if (svd.Rank == 0)
         {
             return new() { Converged = true };
@@ -84,10 +84,10 @@ public static class RandomizedSvd
         // Block Krylov and the direct method are cheapest from the short side.
         var isKrylov = options.Method == SvdMethod.BlockKrylov;
         var flip = isKrylov && a.Rows < a.Columns;
-        var input = new CheckedOperator<T>(flip ? a.Adjoint : a, workspace);
+        var input = new CheckedOperator<T>(flip ? a.Adjoint : a, scratch, workspace);
         var report = isKrylov
-            ? BlockKrylovSvd.Run(ref input, flip ? svd.Adjoint : svd, options, workspace)
-            : SubspaceSvd.Run(ref input, svd, options, workspace);
+            ? BlockKrylovSvd.Run(input, flip ? svd.Adjoint : svd, options, workspace)
+            : SubspaceSvd.Run(input, svd, options, workspace);
 
         input.Unscale(singularValues);
         SignRule.Apply(u, v);

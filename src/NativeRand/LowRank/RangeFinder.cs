@@ -1,9 +1,11 @@
+using NativeRand.Kernels;
 using NativeRand.Operators;
+using NativeRand.Threading;
 
 namespace NativeRand.LowRank;
 
 /// <summary>An orthonormal Q with A ≈ QQᴴA, from a random sample of the range of A and power steps (Halko, Martinsson and Tropp, 2011).</summary>
-/// <remarks>It makes 2q + 1 passes. There is no tolerance to miss, so a report always says converged; its estimate comes from independent probes.</remarks>
+/// <remarks>It makes 2q + 1 passes, and one more with a structured sketch. There is no tolerance to miss, so a report always says converged; its estimate comes from independent probes.</remarks>
 public static class RangeFinder
 {
     /// <summary>Finds the basis, and allocates the result.</summary>
@@ -34,19 +36,45 @@ public static class RangeFinder
     /// <returns>A report whose error estimate is ‖A − QQᴴA‖ / ‖A‖ in the Frobenius norm.</returns>
     /// <exception cref="ArgumentException">A size or a setting is wrong, memory is shared, or the matrix holds a NaN or an infinity.</exception>
     public static ConvergenceReport Compute<T>(ReadOnlyMatrixSpan<T> a, MatrixSpan<T> q, Workspace workspace, RangeFinderOptions options = default)
-        where T : unmanaged, INumberBase<T> => ProbedRange.Find(new AnyMatrix<T>(a), q, workspace, options);
+        where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), q, b: default, workspace, options);
 
     /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, MatrixSpan{T}, Workspace, RangeFinderOptions)"/>
     public static ConvergenceReport Compute<T>(MatrixSpan<T> a, MatrixSpan<T> q, Workspace workspace, RangeFinderOptions options = default)
-        where T : unmanaged, INumberBase<T> => ProbedRange.Find(new AnyMatrix<T>(a), q, workspace, options);
+        where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), q, b: default, workspace, options);
 
     /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, MatrixSpan{T}, Workspace, RangeFinderOptions)"/>
     public static ConvergenceReport Compute<T>(DenseMatrix<T> a, MatrixSpan<T> q, Workspace workspace, RangeFinderOptions options = default)
-        where T : unmanaged, INumberBase<T> => ProbedRange.Find(new AnyMatrix<T>(a), q, workspace, options);
+        where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), q, b: default, workspace, options);
 
     /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, MatrixSpan{T}, Workspace, RangeFinderOptions)"/>
     public static ConvergenceReport Compute<T>(ILinearOperator<T> a, MatrixSpan<T> q, Workspace workspace, RangeFinderOptions options = default)
-        where T : unmanaged, INumberBase<T> => ProbedRange.Find(new AnyMatrix<T>(a), q, workspace, options);
+        where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), q, b: default, workspace, options);
+
+    /// <summary>Finds Q, and B = QᴴA unless that is empty.</summary>
+    internal static ConvergenceReport Run<T>(AnyMatrix<T> matrix, MatrixSpan<T> q, MatrixSpan<T> b, Workspace workspace, RangeFinderOptions options)
+        where T : unmanaged, INumberBase<T>
+    {
+        ArgumentNullException.ThrowIfNull(workspace);
+        Require.Shape<T>(q, matrix.Rows, q.Columns);
+        Require.Rank(q.Columns, matrix.Rows, matrix.Columns, nameof(q));
+        matrix.RequireApart<T>(q, nameof(q));
+        options.Validate<T>();
+        using var cancellation = Cancellation.Observe(options.CancellationToken);
+        using var scratch = workspace.Scope();
+
+        var a = new CheckedOperator<T>(matrix, scratch, workspace);
+        var range = new SampledRange<T>(a, q.Columns, options, scratch, workspace);
+        Matrices.Copy(range.Q, q);
+        if (!b.IsEmpty)
+        {
+            a.ApplyAdjoint(range.Q, range.W);
+            Matrices.Copy(range.W.Adjoint, b);
+            a.Unscale(b);
+        }
+
+        var estimate = range.Norm > 0 ? range.Missed() / range.Norm : 0;
+        return new() { Converged = true, Iterations = options.PowerIterations, Passes = a.Passes, ErrorEstimate = estimate };
+    }
 
     private static RangeResult<T> Allocate<T>(AnyMatrix<T> a, int columns, RangeFinderOptions options)
         where T : unmanaged, INumberBase<T>
@@ -54,6 +82,6 @@ public static class RangeFinder
         Require.Rank(columns, a.Rows, a.Columns);
         using var workspace = new Workspace();
         var q = DenseMatrix<T>.ForResult(a.Rows, columns);
-        return new(q, ProbedRange.Find<T>(a, q, workspace, options));
+        return new(q, Run<T>(a, q, b: default, workspace, options));
     }
 }

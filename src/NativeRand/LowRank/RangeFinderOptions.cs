@@ -1,3 +1,5 @@
+using NativeRand.Sketching;
+
 namespace NativeRand.LowRank;
 
 /// <summary>Settings of <see cref="RangeFinder"/> and <see cref="QbFactorization"/>. The <c>default</c> value is the recommended choice.</summary>
@@ -10,6 +12,9 @@ public readonly struct RangeFinderOptions
     /// <summary>q, the number of power steps; the default is 2. Each costs two passes, and helps where the singular values decay slowly.</summary>
     public int PowerIterations { get => _powerIterations ?? DefaultPowerIterations; init => _powerIterations = value; }
 
+    /// <summary>The kind of sketch. Automatic is Gaussian for a basis of fewer than 128 vectors, and otherwise as for <see cref="Sketching.Sketch"/>.</summary>
+    public SketchKind Sketch { get; init; }
+
     /// <inheritdoc cref="SvdOptions.Seed"/>
     public long Seed { get; init; }
 
@@ -19,5 +24,10 @@ public readonly struct RangeFinderOptions
     /// <inheritdoc cref="SvdOptions.Progress"/>
     public IProgress<ConvergenceReport>? Progress { get; init; }
 
-    internal void Validate() => ArgumentOutOfRangeException.ThrowIfNegative(PowerIterations);
+    internal void Validate<T>()
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(PowerIterations);
+        Sketching.Sketch.RequireOblivious(Sketch);
+        Sketching.Sketch.RequireFor<T>(Sketch, nameof(Sketch));
+    }
 }

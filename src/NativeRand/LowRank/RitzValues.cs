@@ -21,9 +21,6 @@ internal readonly ref struct RitzValues<T>(ReadOnlySpan<double> values, ReadOnly
     // One for each wanted value, and so fewer than the values.
     private readonly ReadOnlySpan<double> _residuals = residuals;
 
-    /// <summary>Whether the smallest value is mere rounding: a random subspace then holds the whole range.</summary>
-    public bool ShowsLowRank => _values[^1] <= RoundingLevel;
-
     private double RoundingLevel => RoundingUnits * Scalar.Epsilon<T>() * _values[0];
 
     /// <summary>The largest relative error of a wanted value, after a number of passes from a random block.</summary>

@@ -2,38 +2,40 @@ using NativeRand.Factorizations;
 using NativeRand.Interop;
 using NativeRand.Kernels;
 using NativeRand.Operators;
-using NativeRand.Randomness;
+using NativeRand.Sketching;
 
 namespace NativeRand.LowRank;
 
 /// <summary>The classic randomized SVD: a range finder with p extra vectors and q power steps, then the SVD of QᴴA.</summary>
 internal static class SubspaceSvd
 {
-    public static ConvergenceReport Run<T>(ref CheckedOperator<T> a, SvdFactors<T> svd, SvdOptions options, Workspace workspace)
+    /// <summary>What a basis misses below this many ε of the Frobenius norm is rounding.</summary>
+    private const double RoundingUnits = 16;
+
+    /// <summary>The probes seldom underestimate by more than this factor.</summary>
+    private const double Safety = 3;
+
+    public static ConvergenceReport Run<T>(CheckedOperator<T> a, SvdFactors<T> svd, SvdOptions options, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
-        var order = Math.Min(a.Rows, a.Columns);
-        var width = (int)Math.Min(order, (long)svd.Rank + options.Oversampling);
+        var width = (int)Math.Min(Math.Min(a.Rows, a.Columns), (long)svd.Rank + options.Oversampling);
         LapackSvd.RequireFeasible(width);
         using var scratch = workspace.Scope();
-        var q = scratch.Matrix<T>(a.Rows, width, MatrixLayout.RowMajor);
-        var w = scratch.Matrix<T>(a.Columns, width, MatrixLayout.RowMajor);
-        var r = scratch.Matrix<T>(width, width);
+        var range = new SampledRange<T>(a, width, options.ForRangeFinder(), scratch, workspace);
 
-        new RandomStream((ulong)options.Seed).Gaussian(w);
-        a.Apply(w, q);
-        SubspaceIteration.Refine(ref a, q, w, r, options.PowerIterations, options.Progress, workspace);
+        var z = scratch.Matrix<T>(a.Columns, width, MatrixLayout.RowMajor);
+        a.ApplyAdjoint(range.Q, z);
+
+        // Small residuals say nothing of a direction that the sketch passed by altogether, as these two kinds can.
+        var hasResiduals = options is { PowerIterations: > 0, Sketch: not (SketchKind.UniformSampling or SketchKind.CountSketch) };
+        var estimate = hasResiduals ? ErrorFromResiduals(range, z, svd.Rank, workspace) : double.PositiveInfinity;
 
         // With AᴴQ = Z·S, A ≈ Q·Sᴴ·Zᴴ.
-        var z = scratch.Matrix<T>(a.Columns, width, MatrixLayout.RowMajor);
         var s = scratch.Matrix<T>(width, width);
-        a.ApplyAdjoint(q, z);
-        var estimate = options.PowerIterations > 0 ? Estimate(z, w, r, svd.Rank, workspace) : double.PositiveInfinity;
         Orthonormalization.Factor(z, s, workspace);
-        var small = SvdFactors.Of<T>(s, scratch, workspace);
-        svd.SetFrom(q, small.Adjoint, z, workspace);
+        svd.SetFrom(range.Q, SvdFactors.Of<T>(s, scratch, workspace).Adjoint, z, workspace);
 
-        estimate = width == order || new RitzValues<T>(small.Values, []).ShowsLowRank ? 0 : estimate;
+        estimate = Math.Min(estimate, ErrorFromProbes(range, svd.Values[^1]));
         var report = new ConvergenceReport
         {
             Converged = estimate <= options.ValueTolerance,
@@ -47,15 +49,23 @@ internal static class SubspaceSvd
 
     /// <summary>
     /// The error before the last pass, which only lowers it. With A·W = Q·R and R = X·Θ·Yᴴ, the residuals are the columns of
-    /// (AᴴQ − W·Rᴴ)·X.
+    /// (AᴴQ − W·Rᴴ)·X. W is overwritten.
     /// </summary>
-    private static double Estimate<T>(MatrixSpan<T> product, MatrixSpan<T> w, MatrixSpan<T> r, int rank, Workspace workspace)
+    private static double ErrorFromResiduals<T>(SampledRange<T> range, ReadOnlyMatrixSpan<T> product, int rank, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
         using var scratch = workspace.Scope();
-        var ritz = SvdFactors.Of<T>(r, scratch, workspace);
-        Products.MultiplyInPlace(w, r.Adjoint, workspace);
-        Matrices.AddScaled<T>(-1, product, w);
-        return ritz.WithResiduals(w, rank, scratch, workspace).ErrorEstimate(w.Columns, w.Rows, passes: 1);
+        var ritz = SvdFactors.Of<T>(range.R, scratch, workspace);
+        Products.MultiplyInPlace(range.W, range.R.Adjoint, workspace);
+        Matrices.AddScaled(-1, product, range.W);
+        return ritz.WithResiduals(range.W, rank, scratch, workspace).ErrorEstimate(range.W.Columns, range.W.Rows, passes: 1);
+    }
+
+    /// <summary>By Weyl's inequality, no σ² exceeds its approximation by more than the square of what the basis misses.</summary>
+    private static double ErrorFromProbes<T>(SampledRange<T> range, double smallestValue)
+        where T : unmanaged, INumberBase<T>
+    {
+        var missed = range.Missed() - (RoundingUnits * Scalar.Epsilon<T>() * range.Norm);
+        return missed > 0 ? double.Hypot(1, Safety * missed / smallestValue) - 1 : 0;
     }
 }

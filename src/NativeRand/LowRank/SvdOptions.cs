@@ -1,3 +1,5 @@
+using NativeRand.Sketching;
+
 namespace NativeRand.LowRank;
 
 /// <summary>Settings of <see cref="RandomizedSvd"/>. The <c>default</c> value is the recommended choice.</summary>
@@ -29,8 +31,14 @@ public readonly struct SvdOptions
     /// <summary>Subspace iteration: p, the vectors beyond the rank; the default is 10.</summary>
     public int Oversampling { get => _oversampling ?? 10; init => _oversampling = value; }
 
-    /// <summary>Subspace iteration: q, the number of power steps; the default is 2. The method makes 2q + 2 passes.</summary>
+    /// <summary>Subspace iteration: q, the number of power steps; the default is 2. Each costs two passes.</summary>
     public int PowerIterations { get => _powerIterations ?? RangeFinderOptions.DefaultPowerIterations; init => _powerIterations = value; }
+
+    /// <summary>
+    /// Subspace iteration: the kind of sketch, as in <see cref="RangeFinderOptions.Sketch"/>. Block Krylov takes no sketch of A, and
+    /// starts from Gaussian vectors, on which its stopping rule rests.
+    /// </summary>
+    public SketchKind Sketch { get; init; }
 
     /// <summary>Fixes the random numbers. One seed gives one result, to rounding, for any storage and any number of threads.</summary>
     public long Seed { get; init; }
@@ -41,13 +49,15 @@ public readonly struct SvdOptions
     /// <summary>Hears how the call stands after each pass, on the calling thread.</summary>
     public IProgress<ConvergenceReport>? Progress { get; init; }
 
-    internal void Validate()
+    internal RangeFinderOptions ForRangeFinder() => new() { PowerIterations = PowerIterations, Sketch = Sketch, Seed = Seed, Progress = Progress };
+
+    internal void Validate<T>()
     {
         Require.Defined(Method);
         Require.Fraction(ValueTolerance);
         ArgumentOutOfRangeException.ThrowIfLessThan(MaxPasses, 2);
         ArgumentOutOfRangeException.ThrowIfNegative(BlockSize);
         ArgumentOutOfRangeException.ThrowIfNegative(Oversampling);
-        ArgumentOutOfRangeException.ThrowIfNegative(PowerIterations);
+        ForRangeFinder().Validate<T>();
     }
 }

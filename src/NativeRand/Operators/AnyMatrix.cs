@@ -38,7 +38,16 @@ internal readonly ref struct AnyMatrix<T>
     /// <summary>Whether the entries are in memory, rather than behind a user's code.</summary>
     public bool IsStored => _operator is null or SparseMatrix<T>;
 
-    private bool IsAdjoint { get; init; }
+    /// <summary>Whether this is the adjoint of what is stored.</summary>
+    public bool IsAdjoint { get; private init; }
+
+    public bool IsDense => _operator is null;
+
+    /// <summary>The matrix, if it <see cref="IsDense"/>.</summary>
+    public Operand<T> Dense => IsAdjoint ? _dense.Adjoint : _dense;
+
+    /// <summary>What is stored, if that is sparse.</summary>
+    public SparseMatrix<T>? Sparse => _operator as SparseMatrix<T>;
 
     /// <summary>Y ← A·X, for blocks in either layout.</summary>
     public void Apply(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Workspace workspace)
@@ -46,7 +55,7 @@ internal readonly ref struct AnyMatrix<T>
         switch (_operator)
         {
             case null:
-                Products.Multiply(IsAdjoint ? _dense.Adjoint : _dense, x, y, workspace);
+                Products.Multiply(Dense, x, y, workspace);
                 break;
             case SparseMatrix<T> or CallbackOperator<T>:
                 Call((_operator, IsAdjoint, workspace), x, y);
@@ -60,7 +69,7 @@ internal readonly ref struct AnyMatrix<T>
     /// <summary>Throws with the position of a stored entry that is NaN or infinite, if there is one.</summary>
     public void RequireFinite(string name)
     {
-        (_operator as SparseMatrix<T>)?.RequireFinite(name);
+        Sparse?.RequireFinite(name);
         if (NonFinite.TryFind(_dense, out var row, out var column))
         {
             throw NonFinite.Error(name, row, column, _dense[row, column]);

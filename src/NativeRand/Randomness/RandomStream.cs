@@ -20,6 +20,18 @@ internal readonly unsafe record struct RandomStream(ulong Seed, uint Purpose = 0
     /// <summary>The time for one normal number.</summary>
     private const double Nanoseconds = 1;
 
+    /// <summary>A row-major matrix is drawn in column-major tiles of this shape, which are then turned.</summary>
+    private const int TileRows = 256, TileColumns = 8;
+
+    /// <summary>A uniform integer from 0 to just below the bound, from the top bits of a word.</summary>
+    public static long Below(long bound, ulong word) => (long)Math.BigMul((ulong)bound, word, out _);
+
+    /// <summary>A uniform number in [0, 1), from the top bits of a word.</summary>
+    public static double Fraction(ulong word) => (word >> 11) * (1.0 / (1L << 53));
+
+    /// <summary>The table for vectors that test a result, which is independent of every table that made the result.</summary>
+    public RandomStream ForProbes() => Fork(-1);
+
     /// <summary>Another table of the same seed. Different labels, at any depth of forking, give independent tables.</summary>
     public RandomStream Fork(int label)
     {
@@ -47,40 +59,76 @@ internal readonly unsafe record struct RandomStream(ulong Seed, uint Purpose = 0
         }
     }
 
-    /// <summary>Fills a matrix with normal numbers, over the team. Column j is line j, whatever the layout.</summary>
-    public void Gaussian<T>(MatrixSpan<T> destination, double deviation = 1)
+    /// <summary>±size, with equal odds, from a position in a line onwards. Each takes one bit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Signs<T>(int line, long start, Span<T> destination, double size)
         where T : unmanaged
     {
-        var plan = Plan.For(destination.Count * Nanoseconds, destination.Rows / RandomBits.GroupWords);
-        ThreadTeam.For(plan, this, destination, deviation, static (part, stream, destination, deviation) =>
+        const int WordsAtOnce = 128;
+        Span<ulong> words = stackalloc ulong[WordsAtOnce + 1];
+        var values = stackalloc T[] { Scalar.From<T>(size), Scalar.From<T>(-size) };
+        foreach (var chunk in new Interval(0, destination.Length).Chunks(64 * WordsAtOnce))
         {
-            var rows = part.Of(destination.Rows, RandomBits.GroupWords);
-            stream.GaussianBlock(rows.Start, firstColumn: 0, destination.RowBlock(rows), deviation);
+            var (first, skipped) = Math.DivRem(start + chunk.Start, 64);
+            var bit = (int)skipped;
+            Words(line, first, words[..Interval.Units(bit + chunk.Length, 64)]);
+            foreach (ref var entry in destination[chunk.Range])
+            {
+                entry = values[(words[bit >> 6] >> bit++) & 1];
+            }
+        }
+    }
+
+    /// <summary>Fills a matrix with standard normal numbers, over the team. Column j is line j, whatever the layout.</summary>
+    public void Gaussian<T>(MatrixSpan<T> destination)
+        where T : unmanaged => Fill(destination, size: 1, signs: false, firstRow: 0, firstColumn: 0);
+
+    /// <summary>Fills a matrix with a block of the table of normal numbers, or of signs, over the team.</summary>
+    public void Fill<T>(MatrixSpan<T> destination, double size, bool signs, long firstRow, int firstColumn)
+        where T : unmanaged
+    {
+        var plan = Plan.For(destination.Count * Nanoseconds, Math.Max(destination.Rows / TileRows, destination.Columns / TileColumns));
+        ThreadTeam.For(plan, this, destination, (size, signs, firstRow, firstColumn), static (part, stream, destination, job) =>
+        {
+            var cutsRows = destination.Rows / TileRows >= part.Count;
+            var rows = cutsRows ? part.Of(destination.Rows, TileRows) : new(0, destination.Rows);
+            var columns = cutsRows ? new(0, destination.Columns) : part.Of(destination.Columns, TileColumns);
+            stream.FillSerially(destination.RowBlock(rows).ColumnBlock(columns), job.size, job.signs, job.firstRow + rows.Start, job.firstColumn + columns.Start);
         });
     }
 
-    /// <summary>A block of the matrix that <see cref="Gaussian{T}(MatrixSpan{T}, double)"/> draws, on the calling thread.</summary>
-    public void GaussianBlock<T>(long firstRow, int firstColumn, MatrixSpan<T> destination, double deviation = 1)
+    private void FillSerially<T>(MatrixSpan<T> destination, double size, bool signs, long firstRow, int firstColumn)
         where T : unmanaged
     {
-        const int TileRows = 128, TileColumns = 8;
-        if (destination.IsColumnMajor)
+        if (!destination.IsColumnMajor)
         {
-            for (var j = 0; j < destination.Columns; j++)
-            {
-                Gaussian(firstColumn + j, firstRow, destination.Column(j), deviation);
-            }
-
+            FillByTiles(destination, size, signs, firstRow, firstColumn);
             return;
         }
 
+        for (var j = 0; j < destination.Columns; j++)
+        {
+            if (signs)
+            {
+                Signs(firstColumn + j, firstRow, destination.Column(j), size);
+            }
+            else
+            {
+                Gaussian(firstColumn + j, firstRow, destination.Column(j), size);
+            }
+        }
+    }
+
+    private void FillByTiles<T>(MatrixSpan<T> destination, double size, bool signs, long firstRow, int firstColumn)
+        where T : unmanaged
+    {
         var buffer = stackalloc T[TileRows * TileColumns];
         foreach (var rows in new Interval(0, destination.Rows).Chunks(TileRows))
         {
             foreach (var columns in new Interval(0, destination.Columns).Chunks(TileColumns))
             {
                 var tile = MatrixSpan.ColumnMajor(buffer, rows.Length, columns.Length);
-                GaussianBlock(firstRow + rows.Start, firstColumn + columns.Start, tile, deviation);
+                FillSerially(tile, size, signs, firstRow + rows.Start, firstColumn + columns.Start);
                 tile.CopyTo(destination.RowBlock(rows).ColumnBlock(columns));
             }
         }

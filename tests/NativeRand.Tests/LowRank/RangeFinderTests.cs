@@ -1,4 +1,5 @@
 using NativeRand.LowRank;
+using NativeRand.Sketching;
 
 namespace NativeRand.Tests.LowRank;
 
@@ -46,6 +47,35 @@ public abstract class RangeFinderTests<T>
         Check.Close([(a - (Naive.Of(qb.Q) * Naive.Of(qb.B))).Norm / a.Norm], [qb.Report.ErrorEstimate], 0.3);
         Check.Close(Naive.Of(qb.Q), Naive.Of(RangeFinder.Compute(a.ToSparse<T>(), 15).Q), 1e4 * Check.Epsilon<T>());
         Assert.Equal(2, qb.Report.Iterations);
+    }
+
+    [Fact]
+    public void EveryKindOfSketchFindsALowRankRangeInEveryStorageAndScale() => Assert.All(Sketches.Oblivious<T>(), kind =>
+    {
+        var a = Naive.WithSpectrum<T>(90, 130, [4, 3, 2, 1]);
+        var options = new SvdOptions { Method = SvdMethod.SubspaceIteration, PowerIterations = 0, Sketch = kind };
+        Svds.AssertLeading(a, [4, 3, 2], RandomizedSvd.Compute(a.To<T>(), 3, options), 0);
+        Svds.AssertLeading(a, [4, 3, 2], RandomizedSvd.Compute(a.ToSparse<T>(), 3, options), 0);
+        Svds.AssertLeading(a, [4, 3, 2], RandomizedSvd.Compute(Svds.MatrixFree<T>(a), 3, options), 0);
+        Svds.AssertLeading(a, [4, 3, 2], RandomizedSvd.Compute((1e8 * a).To<T>(), 3, options), 0, scale: 1e8);
+        Svds.AssertLeading(a, [4, 3, 2], RandomizedSvd.Compute((1e30 * a).To<T>(), 3, options), 0, scale: 1e30);
+
+        // Q spans the sketch that was asked for.
+        var full = Naive.Random<T>(40, 50, 1);
+        var q = Naive.Of(RangeFinder.Compute(full.To<T>(), 9, new() { PowerIterations = 0, Sketch = kind, Seed = 3 }).Q);
+        var sample = full * Naive.Of(new Sketch(kind, 9, 50, seed: 3).ToDense<T>()).H;
+        Check.Close(sample, q * (q.H * sample), 200 * Check.Epsilon<T>());
+    });
+
+    [Fact]
+    public void ADirectionOrANaNThatSamplingPassesByIsStillNoticed()
+    {
+        double[] values = [.. Enumerable.Range(0, 500).Select(j => j == 77 ? 5 : 1.0 / (j + 1))];
+        var options = new SvdOptions { Method = SvdMethod.SubspaceIteration, Sketch = SketchKind.UniformSampling };
+        var svd = RandomizedSvd.Compute(Svds.Diagonal<T>(values), 1, options);
+        Assert.True(svd.SingularValues[0] < 5 && !svd.Report.Converged);
+        values[77] = double.NaN;
+        Check.Throws<ArgumentException>("row 77, column 77", () => RandomizedSvd.Compute(Svds.Diagonal<T>(values), 1, options));
     }
 
     [Fact]

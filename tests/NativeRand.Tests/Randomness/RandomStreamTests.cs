@@ -74,7 +74,7 @@ public class RandomStreamTests
         var (stream, whole) = (new RandomStream(7), new DenseMatrix<double>(row + rows, column + columns));
         Harness.WithThreads(1 + (row % 4), () => stream.Gaussian(whole.Span));
         var block = memory.Copy<float>(new(rows, columns), layout, gap: 1);
-        stream.GaussianBlock(row, column, block);
+        stream.Fill(block, size: 1, signs: false, row, column);
         Check.Close(Naive.Of(Naive.Of(whole).Block(row, column, rows, columns).To<float>()), Naive.Of(block), 0);
     }, count: 50);
 

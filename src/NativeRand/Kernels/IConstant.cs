@@ -1,0 +1,32 @@
+namespace NativeRand.Kernels;
+
+/// <summary>A small number as a type, so that the compiler makes a loop of its own for each value.</summary>
+internal interface IConstant
+{
+    static abstract int Value { get; }
+}
+
+internal readonly struct One : IConstant
+{
+    public static int Value => 1;
+}
+
+internal readonly struct Two : IConstant
+{
+    public static int Value => 2;
+}
+
+internal readonly struct Three : IConstant
+{
+    public static int Value => 3;
+}
+
+internal readonly struct Four : IConstant
+{
+    public static int Value => 4;
+}
+
+internal readonly struct Eight : IConstant
+{
+    public static int Value => 8;
+}

@@ -1,0 +1,166 @@
+using System.Runtime.CompilerServices;
+using NativeRand.Kernels;
+using NativeRand.Randomness;
+using NativeRand.Threading;
+
+namespace NativeRand.Sketching;
+
+/// <summary>The entries of a sparse sign or sampling sketch, column by column, in scratch memory.</summary>
+internal readonly unsafe struct SparseEmbedding
+{
+    // Null when every column has the same number of entries.
+    private readonly int* _starts;
+    private readonly int* _codes;
+    private readonly double* _values;
+
+    private SparseEmbedding(int* starts, int* codes, double* values, int nonzeros)
+    {
+        _starts = starts;
+        _codes = codes;
+        _values = values;
+        Nonzeros = nonzeros;
+    }
+
+    /// <summary>The entries in each column of a sparse sign sketch.</summary>
+    public int Nonzeros { get; }
+
+    /// <summary>Those entries, one column after another. Each is twice its row, plus one if it is negative.</summary>
+    public int* Codes => _codes;
+
+    public static SparseEmbedding Of(Sketch sketch, Scratch scratch, Workspace workspace)
+    {
+        if (sketch.IsSampling)
+        {
+            return Of(Sampling.Of(sketch, scratch, workspace), sketch.Offset, (int)sketch.Length, scratch);
+        }
+
+        var embedding = new SparseEmbedding(null, scratch.Pointer<int>(sketch.Length * sketch.Nonzeros), scratch.Pointer<double>(2L * sketch.Size), sketch.Nonzeros);
+        for (var code = 0; code < 2 * sketch.Size; code++)
+        {
+            embedding._values[code] = (code % 2 == 0 ? 1 : -1) / Math.Sqrt(sketch.Nonzeros);
+        }
+
+        ThreadTeam.For(Plan.For(sketch.Length * sketch.Nonzeros, (int)sketch.Length), embedding, sketch, static (part, embedding, sketch) =>
+            embedding.DrawSigns(sketch, part.Of((int)sketch.Length)));
+        return embedding;
+    }
+
+    /// <summary>The samples that fall among <paramref name="length"/> indices from <paramref name="offset"/> on, by a counting sort.</summary>
+    public static SparseEmbedding Of(ReadOnlySpan<Sample> samples, long offset, int length, Scratch scratch)
+    {
+        var embedding = new SparseEmbedding(scratch.Pointer<int>(length + 1L), scratch.Pointer<int>(samples.Length), scratch.Pointer<double>(2L * samples.Length), 1);
+        var starts = new Span<int>(embedding._starts, length + 1);
+        starts.Clear();
+        foreach (var sample in samples)
+        {
+            if ((ulong)(sample.Index - offset) < (ulong)length)
+            {
+                starts[(int)(sample.Index - offset)]++;
+            }
+        }
+
+        for (var j = 1; j <= length; j++)
+        {
+            starts[j] += starts[j - 1];
+        }
+
+        for (var i = 0; i < samples.Length; i++)
+        {
+            embedding._values[2 * i] = samples[i].Scale;
+            if ((ulong)(samples[i].Index - offset) < (ulong)length)
+            {
+                embedding._codes[--starts[(int)(samples[i].Index - offset)]] = 2 * i;
+            }
+        }
+
+        return embedding;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<int> Column(int j) => _starts is null ? new(_codes + ((long)j * Nonzeros), Nonzeros) : new(_codes + _starts[j], _starts[j + 1] - _starts[j]);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Value(int code) => _values[code];
+
+    /// <summary>Y ← Y + S·A for a sparse A, in time proportional to the products of their entries.</summary>
+    /// <param name="a">A, compressed by rows or by columns.</param>
+    /// <param name="byRows">Which of the two.</param>
+    /// <param name="rows">The number of rows of A.</param>
+    /// <param name="y">The sum.</param>
+    public void AddProduct<T>(CompressedLines<T> a, bool byRows, int rows, MatrixSpan<T> y)
+        where T : unmanaged, INumberBase<T>
+    {
+        // Each thread owns rows of Y, or columns, so none needs a copy of it.
+        var time = 2.0 * a.Values.Length * Nonzeros;
+        if (byRows)
+        {
+            ThreadTeam.For(Plan.PerThread(time, y.Rows), this, a, y, static (part, s, a, y) => s.AddByRows(a, part.Of(y.Rows), y));
+        }
+        else
+        {
+            ThreadTeam.For(Plan.For(time, a.Lines), this, a, y, rows, static (part, s, a, y, rows) => s.AddByColumns(a, a.Share(part), rows, y));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddByRows<T>(CompressedLines<T> a, Interval owned, MatrixSpan<T> y)
+        where T : unmanaged, INumberBase<T>
+    {
+        for (var j = 0; j < a.Lines; j++)
+        {
+            var indices = a.Indices[a.Offsets[j]..a.Offsets[j + 1]];
+            var values = a.Values.Slice(a.Offsets[j], indices.Length);
+            foreach (var code in Column(j))
+            {
+                var (row, factor) = (code >> 1, Scalar.From<T>(Value(code)));
+                for (var k = 0; (uint)(row - owned.Start) < (uint)owned.Length && k < indices.Length; k++)
+                {
+                    y[row, indices[k]] += factor * values[k];
+                }
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddByColumns<T>(CompressedLines<T> a, Interval owned, int rows, MatrixSpan<T> y)
+        where T : unmanaged, INumberBase<T>
+    {
+        for (var column = owned.Start; column < owned.End; column++)
+        {
+            for (var k = a.Offsets[column]; k < a.Offsets[column + 1]; k++)
+            {
+                var (j, value) = (a.Indices[k], a.Values[k]);
+                if ((uint)j >= (uint)rows)
+                {
+                    CompressedLines<T>.ThrowChanged();
+                }
+
+                foreach (var code in Column(j))
+                {
+                    y[code >> 1, column] += Scalar.From<T>(Value(code)) * value;
+                }
+            }
+        }
+    }
+
+    /// <summary>Entry t of a column lies anywhere in the t-th band of rows, so the rows differ without any search.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void DrawSigns(Sketch sketch, Interval columns)
+    {
+        Span<ulong> words = stackalloc ulong[512];
+        foreach (var chunk in columns.Chunks(words.Length))
+        {
+            for (var band = 0; band < Nonzeros; band++)
+            {
+                var rows = new Part(band, Nonzeros, 0).Of(sketch.Size);
+                sketch.Random.Words(band, sketch.Offset + chunk.Start, words[..chunk.Length]);
+                var code = _codes + ((long)chunk.Start * Nonzeros) + band;
+                foreach (var word in words[..chunk.Length])
+                {
+                    *code = (2 * (rows.Start + (int)RandomStream.Below(rows.Length, word))) + (int)(word & 1);
+                    code += Nonzeros;
+                }
+            }
+        }
+    }
+}
