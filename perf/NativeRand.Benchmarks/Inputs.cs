@@ -9,7 +9,8 @@ namespace NativeRand.Benchmarks;
 /// <summary>The benchmark matrices. Both sides read them from the same .npy files, which are kept for the next run.</summary>
 internal static class Inputs
 {
-    public static string Folder { get; } = Directory.CreateDirectory(Path.Combine(AppContext.BaseDirectory, "..", "..", "..", "bench")).FullName;
+    public static string Folder { get; } =
+        Directory.CreateDirectory(Path.Combine(AppContext.BaseDirectory, "..", "..", "..", "bench")).FullName;
 
     /// <summary>A matrix of full rank with σⱼ = 1/j and random singular vectors, in NumPy's own order.</summary>
     public static (DenseMatrix<T> Matrix, string Path) Harmonic<T>(int rows, int columns)
@@ -18,7 +19,10 @@ internal static class Inputs
         var path = Path.Combine(Folder, $"harmonic-{rows}x{columns}-{typeof(T).Name}.npy");
         if (!File.Exists(path))
         {
-            Npy.Write(path, MatrixFile.Read(typeof(T) == typeof(double) ? Generate(path, rows, columns) : Harmonic<double>(rows, columns).Path).ToDense<T>());
+            Npy.Write(
+                path,
+                MatrixFile.Read(
+                    typeof(T) == typeof(double) ? Generate(path, rows, columns) : Harmonic<double>(rows, columns).Path).ToDense<T>());
         }
 
         return (MatrixFile.Read(path).ToDense<T>(), path);
@@ -54,7 +58,8 @@ internal static class Inputs
     public static DenseMatrix<double> WithSpectrum(int rows, int columns, Func<int, double> singularValue, MatrixLayout layout)
     {
         using var workspace = new Workspace();
-        var (u, v, a) = (Gaussian<double>(rows, columns), Gaussian<double>(columns, columns, seed: 2), new DenseMatrix<double>(rows, columns, layout));
+        var (u, v, a) =
+            (Gaussian<double>(rows, columns), Gaussian<double>(columns, columns, seed: 2), new DenseMatrix<double>(rows, columns, layout));
         var r = new DenseMatrix<double>(columns, columns);
         Orthonormalization.Factor(u.Span, r.Span, workspace);
         Orthonormalization.Factor(v.Span, r.Span, workspace);

@@ -16,11 +16,13 @@ internal sealed class Peer : IDisposable
 
     public Peer()
     {
-        var interpreter = Environment.GetEnvironmentVariable("NATIVERAND_PYTHON") ?? (File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3");
+        var interpreter =
+            Environment.GetEnvironmentVariable("NATIVERAND_PYTHON") ?? (File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3");
         var script = Path.Combine(AppContext.BaseDirectory, "peers", "serve.py");
         try
         {
-            _python = Process.Start(new ProcessStartInfo(interpreter, [script]) { RedirectStandardInput = true, RedirectStandardOutput = true })!;
+            _python =
+                Process.Start(new ProcessStartInfo(interpreter, [script]) { RedirectStandardInput = true, RedirectStandardOutput = true })!;
         }
         catch (Win32Exception failure)
         {

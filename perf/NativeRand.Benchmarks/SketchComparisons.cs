@@ -39,7 +39,9 @@ internal static class SketchComparisons
             // Zeros take as long as any numbers, and never overflow.
             var x = new double[1 << levels];
             var trials = Trial.Alternate(3, () => Repeated(x => WalshHadamard.Transform(x.AsSpan())), () => Repeated(Butterflies));
-            Target.AtLeast($"2^{levels}, {trials[0].Seconds * 1e9 / Entries:F2} ns an entry, over the scalar loop", trials[1].Seconds / trials[0].Seconds, 15);
+            Target.AtLeast(
+                $"2^{levels}, {trials[0].Seconds * 1e9 / Entries:F2} ns an entry, over the scalar loop",
+                trials[1].Seconds / trials[0].Seconds, 15);
 
             Trial Repeated(Action<double[]> transform) => Trial.Best(Repeats, () =>
             {
@@ -76,7 +78,8 @@ internal static class SketchComparisons
         {
             for (var length = 1 << 10; length <= 1 << 16; length *= 4)
             {
-                var (fft, batch, repeats) = (new Fft(length), new DenseMatrix<Complex>(length, entries / length, layout), Repeats * Entries / entries);
+                var (fft, batch, repeats) =
+                    (new Fft(length), new DenseMatrix<Complex>(length, entries / length, layout), Repeats * Entries / entries);
                 var trials = Trial.Alternate(
                     rounds: 3,
                     () => Trial.Best(repeats, () => fft.TransformColumns(batch, workspace)),
@@ -88,7 +91,9 @@ internal static class SketchComparisons
                         ["threads"] = ThreadTeam.MaxThreads,
                         ["repeats"] = repeats,
                     }));
-                Target.AtLeast($"{length}×{batch.Columns} {layout}, {trials[0].Seconds * 1000:F2} ms, over FFTW", trials[1].Seconds / trials[0].Seconds, 1);
+                Target.AtLeast(
+                    $"{length}×{batch.Columns} {layout}, {trials[0].Seconds * 1000:F2} ms, over FFTW",
+                    trials[1].Seconds / trials[0].Seconds, 1);
             }
         }
     }
@@ -104,7 +109,8 @@ internal static class SketchComparisons
             var trials = Trial.Alternate(
                 rounds: 3,
                 [
-                    .. kinds.Select(kind => (Func<Trial>)(() => Trial.Best(Repeats, () => new Sketch(kind, Size, Order).ApplyRight(a, y, workspace)))),
+                    .. kinds.Select(
+                        kind => (Func<Trial>)(() => Trial.Best(Repeats, () => new Sketch(kind, Size, Order).ApplyRight(a, y, workspace)))),
                     () => peer.Call("gaussian_gemm", new() { ["order"] = Order, ["size"] = Size, ["repeats"] = 2 }),
                 ]);
             foreach (var (name, trial) in kinds.Select(kind => $"{kind}, {layout}").Append("Gaussian GEMM").Zip(trials))
@@ -127,7 +133,8 @@ internal static class SketchComparisons
             var trials = Trial.Alternate(
                 rounds: 5,
                 () => Trial.Best(Repeats, () => new Sketch(SketchKind.SparseSign, Size, Rows).ApplyLeft(a, y, workspace)),
-                () => Trial.Best(Repeats, () => Matrices.Norm(ReadOnlyMatrixSpan.ColumnMajor<double>(a.Data, a.Data.Length, 1), workspace)));
+                () => Trial.Best(
+                    Repeats, () => Matrices.Norm(ReadOnlyMatrixSpan.ColumnMajor<double>(a.Data, a.Data.Length, 1), workspace)));
             trials[0].Print($"sparse sign, {layout}");
             trials[1].Print("one streaming read");
             Target.AtMost("time over the read", trials[0].Seconds / trials[1].Seconds, 5);
@@ -152,8 +159,10 @@ internal static class SketchComparisons
         foreach (var size in (int[])[16, 32, 48, 64, 96, 128, 192])
         {
             var y = new DenseMatrix<double>(a.Rows, size);
-            double Time(SketchKind kind) => Trial.Best(3 * Repeats, () => new Sketch(kind, size, a.Columns).ApplyRight(a, y, workspace)).Seconds * 1000;
-            Console.WriteLine($"  ℓ = {size,3}: Gaussian {Time(SketchKind.Gaussian),5:F1} ms, sparse sign {Time(SketchKind.SparseSign),5:F1} ms");
+            double Time(SketchKind kind) => Trial.Best(
+                3 * Repeats, () => new Sketch(kind, size, a.Columns).ApplyRight(a, y, workspace)).Seconds * 1000;
+            Console.WriteLine(
+                $"  ℓ = {size,3}: Gaussian {Time(SketchKind.Gaussian),5:F1} ms, sparse sign {Time(SketchKind.SparseSign),5:F1} ms");
         }
     }
 }

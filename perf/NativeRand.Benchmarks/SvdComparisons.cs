@@ -2,7 +2,9 @@ using NativeRand.LowRank;
 
 namespace NativeRand.Benchmarks;
 
-/// <summary>The truncated SVD beside scikit-learn, and beside bare GEMMs. The error is the largest relative one of a singular value.</summary>
+/// <summary>
+/// The truncated SVD beside scikit-learn, and beside bare GEMMs. The error is the largest relative one of a singular value.
+/// </summary>
 internal static class SvdComparisons
 {
     private const int Rank = 100;
@@ -46,7 +48,9 @@ internal static class SvdComparisons
             rounds: 1,
             () => Trial.Of(() => RandomizedSvd.Compute(a, Rank), Describe),
             () => peer.Call("sparse_svd", new() { ["stem"] = stem, ["columns"] = Order, ["rank"] = Rank }));
-        Judge(trials[0], trials[1], peer.Call("row_graded_values", new() { ["stem"] = stem, ["columns"] = Order, ["rank"] = Rank }).Values, target: 2);
+        Judge(
+            trials[0], trials[1], peer.Call("row_graded_values", new() { ["stem"] = stem, ["columns"] = Order, ["rank"] = Rank }).Values,
+            target: 2);
 
         using var workspace = new Workspace();
         var (u, v) = (new DenseMatrix<double>(Order, Rank), new DenseMatrix<double>(Order, Rank));
@@ -65,5 +69,6 @@ internal static class SvdComparisons
     private static (double[], string) Describe<T>(SvdResult<T> svd)
         where T : unmanaged => (svd.SingularValues, $"{svd.Report.Passes} passes");
 
-    private static double Error(Trial trial, double[] exact) => trial.Values.Zip(exact, (value, truth) => Math.Abs(value - truth) / truth).Max();
+    private static double Error(Trial trial, double[] exact) =>
+        trial.Values.Zip(exact, (value, truth) => Math.Abs(value - truth) / truth).Max();
 }

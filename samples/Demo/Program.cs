@@ -65,13 +65,17 @@ static void Compare<T>(ILinearOperator<T> a, int rank)
     // The error of each is ‖A − U·Σ·Vᴴ‖, from ‖A‖² = ‖A − U·Σ·Vᴴ‖² + Σσ², which holds for every one of them.
     var exact = runs[^1].Svd.SingularValues;
     var squaredNorm = exact.Sum(value => value * value);
-    Console.WriteLine($"{"",-36}{"seconds",9}{"estimated σ error",19}" + (hasLapack ? $"{"σ against LAPACK",18}{"‖A − UΣVᴴ‖/‖A‖",17}" : ""));
+    Console.WriteLine(
+        $"{"",-36}{"seconds",9}{"estimated σ error",19}" + (hasLapack ? $"{"σ against LAPACK",18}{"‖A − UΣVᴴ‖/‖A‖",17}" : ""));
     foreach (var (name, seconds, svd) in runs)
     {
         var values = svd.SingularValues[..rank];
-        var valueError = values.Zip(exact, (value, truth) => Math.Abs(value - truth) / Math.Max(truth, 1e-12 * exact[0])).DefaultIfEmpty().Max();
+        var valueError =
+            values.Zip(exact, (value, truth) => Math.Abs(value - truth) / Math.Max(truth, 1e-12 * exact[0])).DefaultIfEmpty().Max();
         var residual = Math.Sqrt(Math.Max(0, 1 - (values.Sum(value => value * value) / squaredNorm)));
-        Console.WriteLine($"{name,-36}{seconds,9:F3}{svd.Report.ErrorEstimate,19:0.0e+00}" + (hasLapack ? $"{valueError,18:0.0e+00}{residual,17:0.0000e+00}" : ""));
+        Console.WriteLine(
+            $"{name,-36}{seconds,9:F3}{svd.Report.ErrorEstimate,19:0.0e+00}" + (
+                hasLapack ? $"{valueError,18:0.0e+00}{residual,17:0.0000e+00}" : ""));
     }
 
     Console.Write(hasLapack ? "" : "\nThe matrix is too large for LAPACK's full SVD.\n");

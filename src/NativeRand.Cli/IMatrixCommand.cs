@@ -12,7 +12,8 @@ internal interface IMatrixCommand
     {
         job.Summary["rows"] = a.Rows;
         job.Summary["columns"] = a.Columns;
-        Action<Job, MatrixData> run = a.ElementType == typeof(float) ? Run<float> : a.ElementType == typeof(double) ? Run<double> : Run<Complex>;
+        Action<Job, MatrixData> run =
+            a.ElementType == typeof(float) ? Run<float> : a.ElementType == typeof(double) ? Run<double> : Run<Complex>;
         run(job, a);
     }
 }

@@ -9,10 +9,13 @@ namespace NativeRand.Cli;
 /// <summary>What every command shares: the common options, reading and writing files, the summary, and the exit status.</summary>
 internal sealed class Job
 {
-    private static readonly Option<long?> SeedOption = Options.Number<long>("--seed", "Fixes the random numbers [default: 0]", _ => true, "a 64-bit integer");
-    private static readonly Option<int?> ThreadsOption = Options.Count("--threads", "The most threads to use [default: all processors]", 1, 4096);
+    private static readonly Option<long?> SeedOption =
+        Options.Number<long>("--seed", "Fixes the random numbers [default: 0]", _ => true, "a 64-bit integer");
+    private static readonly Option<int?> ThreadsOption =
+        Options.Count("--threads", "The most threads to use [default: all processors]", 1, 4096);
     private static readonly Option<bool> JsonOption = new("--json") { Description = "Print one JSON object instead of text" };
-    private static readonly Option<string> OutOption = new("--out") { Description = "Write the results to this folder as .npy files", HelpName = "dir" };
+    private static readonly Option<string> OutOption =
+        new("--out") { Description = "Write the results to this folder as .npy files", HelpName = "dir" };
 
     private readonly string? _folder;
     private ConvergenceReport _report = new() { Converged = true };
@@ -90,7 +93,9 @@ internal sealed class Job
             or DllNotFoundException or ArithmeticException or OutOfMemoryException)
         {
             // The name of a C# parameter means nothing here.
-            var message = failure is OutOfMemoryException ? "There is not enough memory for this matrix and these settings." : failure.Message;
+            var message = failure is OutOfMemoryException
+                ? "There is not enough memory for this matrix and these settings."
+                : failure.Message;
             Console.Error.WriteLine($"nativerand: {message.Split(" (Parameter '")[0]}");
             return ExitStatus.BadInput;
         }
@@ -99,7 +104,8 @@ internal sealed class Job
         if (!_report.Converged)
         {
             var estimate = double.IsFinite(_report.ErrorEstimate) ? $"estimated error {_report.ErrorEstimate:G2}" : "error unknown";
-            Console.Error.WriteLine($"nativerand: not converged after {_report.Passes} passes ({estimate}). The results are the best that was reached.");
+            Console.Error.WriteLine(
+                $"nativerand: not converged after {_report.Passes} passes ({estimate}). The results are the best that was reached.");
         }
 
         return _report.Converged ? ExitStatus.Done : ExitStatus.NotConverged;

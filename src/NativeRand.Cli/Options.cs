@@ -8,7 +8,9 @@ namespace NativeRand.Cli;
 internal static class Options
 {
     public static Option<int?> Count(string name, string description, int least, int most = int.MaxValue) =>
-        Number<int>(name, description, value => value >= least && value <= most, most == int.MaxValue ? $"a whole number from {least} up" : $"a whole number from {least} to {most}");
+        Number<int>(
+            name, description, value => value >= least && value <= most,
+            most == int.MaxValue ? $"a whole number from {least} up" : $"a whole number from {least} to {most}");
 
     public static Option<double?> Fraction(string name, string description) =>
         Number<double>(name, description, value => value is > 0 and < 1, "a number between 0 and 1");

@@ -13,7 +13,8 @@ internal sealed class ProgressLines : IProgress<ConvergenceReport>
     {
         if (_sinceLast.Elapsed >= Interval)
         {
-            Console.Error.WriteLine(double.IsFinite(value.ErrorEstimate) ? $"pass {value.Passes}, estimated error {value.ErrorEstimate:G2}" : $"pass {value.Passes}");
+            Console.Error.WriteLine(
+                double.IsFinite(value.ErrorEstimate) ? $"pass {value.Passes}, estimated error {value.ErrorEstimate:G2}" : $"pass {value.Passes}");
             _sinceLast.Restart();
         }
     }

@@ -14,12 +14,16 @@ internal sealed class SvdCommand : IMatrixCommand
     private readonly Argument<string> _file = Options.File("file", "The matrix: .npy, Matrix Market or CSV");
     private readonly Option<int?> _rank = Options.Count("--rank", "How many singular values", 1);
     private readonly Option<SvdMethod?> _method =
-        Options.Choice("--method", "The algorithm [default: krylov]", ("krylov", SvdMethod.BlockKrylov), ("subspace", SvdMethod.SubspaceIteration));
+        Options.Choice(
+            "--method", "The algorithm [default: krylov]", ("krylov", SvdMethod.BlockKrylov), ("subspace", SvdMethod.SubspaceIteration));
     private readonly Option<double?> _valueTolerance =
         Options.Fraction("--value-tolerance", $"The relative error wanted in each singular value [default: {Defaults.ValueTolerance}]");
-    private readonly Option<int?> _maxPasses = Options.Count("--max-passes", $"krylov: the most passes over the matrix [default: {Defaults.MaxPasses}]", 2);
-    private readonly Option<int?> _oversampling = Options.Count("--oversampling", $"subspace: vectors beyond the rank [default: {Defaults.Oversampling}]", 0);
-    private readonly Option<int?> _powerIterations = Options.Count("--power-iterations", $"subspace: power steps [default: {Defaults.PowerIterations}]", 0);
+    private readonly Option<int?> _maxPasses =
+        Options.Count("--max-passes", $"krylov: the most passes over the matrix [default: {Defaults.MaxPasses}]", 2);
+    private readonly Option<int?> _oversampling =
+        Options.Count("--oversampling", $"subspace: vectors beyond the rank [default: {Defaults.Oversampling}]", 0);
+    private readonly Option<int?> _powerIterations =
+        Options.Count("--power-iterations", $"subspace: power steps [default: {Defaults.PowerIterations}]", 0);
     private readonly Option<SketchKind?> _sketch = Options.Sketch("subspace: the kind of sketch");
 
     public static Command Create() => new SvdCommand().Define();

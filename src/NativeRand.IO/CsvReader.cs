@@ -27,7 +27,8 @@ internal sealed class CsvReader
         var (rows, columns, line) = (0, 0, 0L);
         try
         {
-            using var reader = Sep.New(_separator).Reader(options => options with { HasHeader = false, DisableColCountCheck = true, Unescape = true }).From(text);
+            using var reader = Sep.New(_separator).Reader(
+                options => options with { HasHeader = false, DisableColCountCheck = true, Unescape = true }).From(text);
             foreach (var row in reader)
             {
                 line = row.RowIndex + 1L;
@@ -46,7 +47,9 @@ internal sealed class CsvReader
         }
 
         RequireOneDecimalMark();
-        return rows > 0 ? new(new([.. _values], rows, columns, MatrixLayout.RowMajor)) : throw new MatrixFormatException("The file holds no numbers.");
+        return rows > 0
+            ? new(new([.. _values], rows, columns, MatrixLayout.RowMajor))
+            : throw new MatrixFormatException("The file holds no numbers.");
     }
 
     /// <summary>Returns the number of values. Empty cells may end a row, as spreadsheets pad them, or make up a whole one.</summary>
@@ -69,7 +72,8 @@ internal sealed class CsvReader
 
             if (NumberText.Parse(cell, out var value, decimalComma: _separator != ',') is { } fault)
             {
-                throw new MatrixFormatException(line, $"in column {count + 1}, {fault}. The file must hold numbers only, without a header or row names.");
+                throw new MatrixFormatException(
+                    line, $"in column {count + 1}, {fault}. The file must hold numbers only, without a header or row names.");
             }
 
             if (_values.Count == Array.MaxLength)
@@ -108,8 +112,11 @@ internal sealed class CsvReader
     {
         if (_firstComma is var (line, text) && (_firstPoint is not null || !_commaIsDecimal))
         {
-            var doubt = _firstPoint is var (pointLine, pointText) ? $"but {pointText} on line {pointLine} has a point" : "which could mark decimals or thousands";
-            throw new MatrixFormatException(line, $"{text} has a comma, {doubt}. Save the file with decimal points and no thousands separators.");
+            var doubt = _firstPoint is var (pointLine, pointText)
+                ? $"but {pointText} on line {pointLine} has a point"
+                : "which could mark decimals or thousands";
+            throw new MatrixFormatException(
+                line, $"{text} has a comma, {doubt}. Save the file with decimal points and no thousands separators.");
         }
     }
 }

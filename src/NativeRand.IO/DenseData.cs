@@ -10,7 +10,8 @@ internal sealed class DenseData<TStored>(DenseMatrix<TStored> matrix) : MatrixDa
 
     public override bool IsSparse => false;
 
-    public override DenseMatrix<T> ToDense<T>() => matrix as DenseMatrix<T> ?? new(Convert<TStored, T>(matrix.Data), Rows, Columns, matrix.Layout);
+    public override DenseMatrix<T> ToDense<T>() =>
+        matrix as DenseMatrix<T> ?? new(Convert<TStored, T>(matrix.Data), Rows, Columns, matrix.Layout);
 
     public override SparseMatrix<T> ToSparse<T>()
     {

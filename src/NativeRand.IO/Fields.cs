@@ -36,12 +36,14 @@ internal ref struct Fields(ReadOnlySpan<char> line, TextLines lines)
     public int Integer(string what, int least, int most)
     {
         var word = Word(what);
-        return int.TryParse(word, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var value) && value >= least && value <= most
+        return int.TryParse(
+            word, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var value) && value >= least && value <= most
             ? value
             : throw lines.Error($"the {what} is {MatrixFormatException.Quote(word)}, but must be a whole number from {least} to {most}.");
     }
 
-    public double Real(string what) => NumberText.Parse(Word(what), out var value) is { } fault ? throw lines.Error($"the {what} {fault}.") : value;
+    public double Real(string what) =>
+        NumberText.Parse(Word(what), out var value) is { } fault ? throw lines.Error($"the {what} {fault}.") : value;
 
     /// <summary>A value of an integer matrix, rounded to double.</summary>
     public double Whole()

@@ -14,7 +14,10 @@ public abstract class MatrixData
     /// <summary>The number of columns; 1 for a vector.</summary>
     public int Columns { get; }
 
-    /// <summary><see cref="Complex"/> for complex files, <see cref="float"/> for single or half precision, and otherwise <see cref="double"/>.</summary>
+    /// <summary>
+    /// <see cref="Complex"/> for complex files, <see cref="float"/> for single or half precision, and otherwise
+    /// <see cref="double"/>.
+    /// </summary>
     public abstract Type ElementType { get; }
 
     /// <summary>Whether the file lists only some entries.</summary>
@@ -39,7 +42,8 @@ public abstract class MatrixData
         where TSource : INumberBase<TSource>
         where T : INumberBase<T>
     {
-        if (typeof(T) != typeof(Complex) && (typeof(TSource) == typeof(Complex) || (typeof(T) != typeof(float) && typeof(T) != typeof(double))))
+        if (typeof(T) != typeof(Complex) &&
+            (typeof(TSource) == typeof(Complex) || (typeof(T) != typeof(float) && typeof(T) != typeof(double))))
         {
             throw new InvalidCastException($"The file holds {typeof(TSource).Name} values, which cannot be read as {typeof(T).Name}.");
         }

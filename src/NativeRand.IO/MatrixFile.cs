@@ -18,7 +18,8 @@ public static class MatrixFile
             throw new IOException($"'{path}' is a folder, not a file.");
         }
 
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0, FileOptions.SequentialScan);
+        using var stream =
+            new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0, FileOptions.SequentialScan);
         return Read(stream, (stream.CanSeek ? Recognize(stream) : null) ?? Path.GetExtension(path).ToUpperInvariant() switch
         {
             ".NPY" => MatrixFormat.Npy,
@@ -46,8 +47,11 @@ public static class MatrixFile
         };
     }
 
-    /// <summary>UTF-8, unless a byte-order mark says otherwise. Numbers are ASCII, so a legacy code page can only garble comments.</summary>
-    private static StreamReader OpenText(Stream stream) => new(stream, Encoding.UTF8, detectEncodingFromByteOrderMarks: true, BufferBytes, leaveOpen: true);
+    /// <summary>
+    /// UTF-8, unless a byte-order mark says otherwise. Numbers are ASCII, so a legacy code page can only garble comments.
+    /// </summary>
+    private static StreamReader OpenText(Stream stream) =>
+        new(stream, Encoding.UTF8, detectEncodingFromByteOrderMarks: true, BufferBytes, leaveOpen: true);
 
     private static MatrixFormat? Recognize(Stream stream)
     {
@@ -56,7 +60,8 @@ public static class MatrixFile
         stream.Position = 0;
         if (start is [0x1F, 0x8B, ..] or [(byte)'P', (byte)'K', 3, 4, ..])
         {
-            throw new MatrixFormatException("The file is a gzip or zip archive (such as .gz, .npz or .xlsx). Unpack it, or save it as .npy or CSV.");
+            throw new MatrixFormatException(
+                "The file is a gzip or zip archive (such as .gz, .npz or .xlsx). Unpack it, or save it as .npy or CSV.");
         }
 
         using var text = OpenText(new MemoryStream(start, 0, length));

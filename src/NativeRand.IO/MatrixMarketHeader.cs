@@ -9,7 +9,8 @@ namespace NativeRand.IO;
 /// <param name="Columns">The number of columns.</param>
 /// <param name="Entries">The number of entry lines.</param>
 internal sealed record MatrixMarketHeader(
-    bool IsVector, bool IsCoordinate, MatrixMarketHeader.Value Field, MatrixMarketHeader.Mirror Symmetry, int Rows, int Columns, int Entries)
+    bool IsVector, bool IsCoordinate, MatrixMarketHeader.Value Field, MatrixMarketHeader.Mirror Symmetry, int Rows, int Columns,
+    int Entries)
 {
     private const string Banner = "MatrixMarket";
 
@@ -71,7 +72,8 @@ internal sealed record MatrixMarketHeader(
             }
         }
 
-        throw lines.Error($"the {what} is {MatrixFormatException.Quote(word)}, but must be one of {string.Join(", ", choices.Select(c => c.Word))}.");
+        throw lines.Error(
+            $"the {what} is {MatrixFormatException.Quote(word)}, but must be one of {string.Join(", ", choices.Select(c => c.Word))}.");
     }
 
     private MatrixMarketHeader WithSizes(TextLines lines)
@@ -83,8 +85,10 @@ internal sealed record MatrixMarketHeader(
 
         var rows = sizes.Integer("number of rows", 0, Array.MaxLength - 1);
         var columns = IsVector ? 1 : sizes.Integer("number of columns", 0, Array.MaxLength - 1);
-        long entries = IsCoordinate ? sizes.Integer("number of entries", 0, Symmetry == Mirror.General ? Array.MaxLength : Array.MaxLength / 2)
-            : (long)rows * columns > Array.MaxLength ? throw lines.Error($"a dense {rows}×{columns} matrix is beyond the {Array.MaxLength} entries of one array.")
+        long entries = IsCoordinate ? sizes.Integer(
+            "number of entries", 0, Symmetry == Mirror.General ? Array.MaxLength : Array.MaxLength / 2)
+            : (long)rows * columns > Array.MaxLength ? throw lines.Error(
+                $"a dense {rows}×{columns} matrix is beyond the {Array.MaxLength} entries of one array.")
             : Symmetry == Mirror.General ? rows * columns
             : rows * (rows + (Symmetry == Mirror.SkewSymmetric ? -1L : 1L)) / 2;
         sizes.End();

@@ -2,7 +2,10 @@ using System.Runtime.InteropServices;
 
 namespace NativeRand.IO;
 
-/// <summary>Writes NumPy's .npy format, version 1.0, for <see cref="float"/>, <see cref="double"/>, <see cref="Complex"/>, <see cref="int"/> and <see cref="long"/>.</summary>
+/// <summary>
+/// Writes NumPy's .npy format, version 1.0, for <see cref="float"/>, <see cref="double"/>, <see cref="Complex"/>, <see cref="int"/>
+/// and <see cref="long"/>.
+/// </summary>
 /// <remarks>A file appears whole or not at all: it is written under another name and then renamed.</remarks>
 public static class Npy
 {

@@ -46,7 +46,8 @@ internal sealed partial record NpyHeader(string Type, bool IsBigEndian, MatrixLa
     public void Write(Stream stream)
     {
         var shape = Shape.Length == 1 ? $"{Shape[0]}," : string.Join(", ", Shape);
-        var text = $"{{'descr': '{(IsBigEndian ? '>' : '<')}{Type}', 'fortran_order': {Layout == MatrixLayout.ColumnMajor}, 'shape': ({shape}), }}";
+        var text =
+            $"{{'descr': '{(IsBigEndian ? '>' : '<')}{Type}', 'fortran_order': {Layout == MatrixLayout.ColumnMajor}, 'shape': ({shape}), }}";
         var before = Magic.Length + 4;
         var length = ((before + text.Length + Alignment) / Alignment * Alignment) - before;
         stream.Write([.. Magic, 1, 0, (byte)length, (byte)(length >> 8), .. Encoding.ASCII.GetBytes(text.PadRight(length - 1) + "\n")]);
@@ -57,7 +58,8 @@ internal sealed partial record NpyHeader(string Type, bool IsBigEndian, MatrixLa
         var (descr, order, shape) = (Descr().Match(text), Order().Match(text), Dimensions().Match(text));
         if (!descr.Success || !order.Success || !shape.Success)
         {
-            var missing = !descr.Success ? "a plain 'descr' (structured arrays cannot be read)" : !order.Success ? "'fortran_order'" : "a valid 'shape'";
+            var missing =
+                !descr.Success ? "a plain 'descr' (structured arrays cannot be read)" : !order.Success ? "'fortran_order'" : "a valid 'shape'";
             throw new MatrixFormatException($"The .npy header lacks {missing}.");
         }
 
@@ -68,12 +70,14 @@ internal sealed partial record NpyHeader(string Type, bool IsBigEndian, MatrixLa
             [.. shape.Groups["size"].Captures.Select(size => Size(size.Value))]);
         return header.Shape.Length <= 2
             ? header
-            : throw new MatrixFormatException($"The array has {header.Shape.Length} dimensions ({string.Join('×', header.Shape.Take(8))}), and a matrix has two. Reshape it.");
+            : throw new MatrixFormatException(
+                $"The array has {header.Shape.Length} dimensions ({string.Join('×', header.Shape.Take(8))}), and a matrix has two. Reshape it.");
     }
 
     private static int Size(string digits) => int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var size)
         ? size
-        : throw new MatrixFormatException($"The array has a dimension of {MatrixFormatException.Quote(digits)}; the limit is {int.MaxValue}.");
+        : throw new MatrixFormatException(
+            $"The array has a dimension of {MatrixFormatException.Quote(digits)}; the limit is {int.MaxValue}.");
 
     private static byte[] Take(Stream stream, int count)
     {

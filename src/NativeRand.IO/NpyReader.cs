@@ -30,8 +30,10 @@ internal static class NpyReader
             "u4" => Read<uint, double>(stream, header, Cast),
             "u8" => Read<ulong, double>(stream, header, Cast),
             "b1" or "?" => Read<byte, double>(stream, header, Booleans),
-            ['O', ..] => throw new MatrixFormatException("The array holds Python objects, which are never unpickled. Save it with astype(float)."),
-            _ => throw new MatrixFormatException($"The element type {MatrixFormatException.Quote(header.Type)} cannot be read. Save the array with astype(float)."),
+            ['O', ..] => throw new MatrixFormatException(
+                "The array holds Python objects, which are never unpickled. Save it with astype(float)."),
+            _ => throw new MatrixFormatException(
+                $"The element type {MatrixFormatException.Quote(header.Type)} cannot be read. Save the array with astype(float)."),
         };
     }
 
@@ -47,7 +49,8 @@ internal static class NpyReader
 
         if (count > Array.MaxLength)
         {
-            throw new MatrixFormatException($"A {header.Rows}×{header.Columns} matrix is beyond the {Array.MaxLength} entries of one array.");
+            throw new MatrixFormatException(
+                $"A {header.Rows}×{header.Columns} matrix is beyond the {Array.MaxLength} entries of one array.");
         }
 
         // A stream of unknown length must deliver its data before memory is set aside for more.

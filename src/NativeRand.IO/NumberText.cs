@@ -11,7 +11,8 @@ internal static class NumberText
     /// <remarks>NaN and infinities that are spelled out are read as such. Digits that overflow a double are an error.</remarks>
     public static string? Parse(ReadOnlySpan<char> text, out double value, bool decimalComma = false)
     {
-        if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && !TryRespelled(text, decimalComma, out value))
+        if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) &&
+            !TryRespelled(text, decimalComma, out value))
         {
             return $"{MatrixFormatException.Quote(text)} is not a number";
         }

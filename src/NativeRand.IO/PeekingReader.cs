@@ -20,7 +20,8 @@ internal sealed class PeekingReader : TextReader
         FirstLine = new(trimmed.IndexOfAny('\n', '\r') is >= 0 and var end ? trimmed[..end].TrimEnd() : trimmed.TrimEnd());
         if (_start.Span.Contains('\0'))
         {
-            throw new MatrixFormatException("The file is not text: it is binary, or UTF-16 without a byte-order mark. Save it as UTF-8 CSV or as .npy.");
+            throw new MatrixFormatException(
+                "The file is not text: it is binary, or UTF-16 without a byte-order mark. Save it as UTF-8 CSV or as .npy.");
         }
     }
 

@@ -21,7 +21,8 @@ public sealed class DenseMatrix<T>
         Require.Defined(layout);
         if (data.Length != Length(rows, columns))
         {
-            throw new ArgumentException($"A {rows}×{columns} matrix has {rows * columns} entries, but data has {data.Length}.", nameof(data));
+            throw new ArgumentException(
+                $"A {rows}×{columns} matrix has {rows * columns} entries, but data has {data.Length}.", nameof(data));
         }
 
         (Data, Rows, Columns, Layout) = (data, rows, columns, layout);

@@ -38,6 +38,7 @@ internal static class NonFinite
     }
 
     public static ArgumentException Error<T>(string name, int row, int column, T value) => new(
-        string.Create(CultureInfo.InvariantCulture, $"The entry at row {row}, column {column} (from 0) is {value}. Every entry must be finite."),
+        string.Create(
+            CultureInfo.InvariantCulture, $"The entry at row {row}, column {column} (from 0) is {value}. Every entry must be finite."),
         name);
 }

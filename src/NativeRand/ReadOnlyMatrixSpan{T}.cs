@@ -57,7 +57,8 @@ public readonly ref struct ReadOnlyMatrixSpan<T>
     internal bool IsPacked => LeadingDimension == LineLength && Count <= int.MaxValue;
 
     /// <summary>All entries of a matrix that <see cref="IsPacked"/>.</summary>
-    internal ReadOnlySpan<T> Packed => IsPacked ? MemoryMarshal.CreateReadOnlySpan(ref _origin, (int)Count) : throw new UnreachableException();
+    internal ReadOnlySpan<T> Packed =>
+        IsPacked ? MemoryMarshal.CreateReadOnlySpan(ref _origin, (int)Count) : throw new UnreachableException();
 
     /// <summary>The entry at a position, counted from 0.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The position is outside the matrix.</exception>
@@ -127,7 +128,9 @@ public readonly ref struct ReadOnlyMatrixSpan<T>
     internal ReadOnlySpan<T> Line(int line)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)line, (uint)Lines, nameof(line));
-        return LineLength == 0 ? [] : MemoryMarshal.CreateReadOnlySpan(ref Unsafe.Add(ref _origin, line * (nint)LeadingDimension), LineLength);
+        return LineLength == 0
+            ? []
+            : MemoryMarshal.CreateReadOnlySpan(ref Unsafe.Add(ref _origin, line * (nint)LeadingDimension), LineLength);
     }
 
     internal ReadOnlyMatrixSpan<T> FirstColumns(int count) => Slice(0, 0, Rows, count);

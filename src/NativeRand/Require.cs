@@ -5,7 +5,8 @@ namespace NativeRand;
 /// <summary>Argument checks whose messages name the parameter, the value and the mend.</summary>
 internal static class Require
 {
-    public static void Shape<T>(ReadOnlyMatrixSpan<T> matrix, int rows, int columns, [CallerArgumentExpression(nameof(matrix))] string name = "")
+    public static void Shape<T>(
+        ReadOnlyMatrixSpan<T> matrix, int rows, int columns, [CallerArgumentExpression(nameof(matrix))] string name = "")
         where T : unmanaged
     {
         if (matrix.Rows != rows || matrix.Columns != columns)

@@ -1,6 +1,8 @@
 namespace NativeRand;
 
-/// <summary>A scope of a <see cref="Workspace"/>. Its memory is aligned to 64 bytes and not cleared. Take only from the innermost scope.</summary>
+/// <summary>
+/// A scope of a <see cref="Workspace"/>. Its memory is aligned to 64 bytes and not cleared. Take only from the innermost scope.
+/// </summary>
 internal readonly unsafe ref struct Scratch(Workspace workspace, int height) : IDisposable
 {
     public Span<T> Span<T>(int length)

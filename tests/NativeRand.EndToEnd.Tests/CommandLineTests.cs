@@ -70,7 +70,9 @@ public sealed class CommandLineTests : IDisposable
     {
         var info = Tool.Json(_folder, "info --threads 3");
         Assert.StartsWith("OpenBLAS", (string)info["blas"]!, StringComparison.Ordinal);
-        Assert.Equal((Interop.OpenBlas.Kernel, Kernels.Simd.VectorBits, 3), ((string)info["kernel"]!, (int)info["vectorBits"]!, (int)info["threads"]!));
+        Assert.Equal(
+            (Interop.OpenBlas.Kernel, Kernels.Simd.VectorBits, 3),
+            ((string)info["kernel"]!, (int)info["vectorBits"]!, (int)info["threads"]!));
 
         var broken = Tool.Run(_folder, "info", ("NATIVERAND_BLAS", _folder["absent.so"]));
         Assert.Equal(1, broken.Status);

@@ -35,7 +35,8 @@ public sealed class PackageTests : IDisposable
     public void TheCodeInTheDocsRunsAndPrintsWhatItSays()
     {
         string[] pages = [Path.Combine(Repository.Root, "README.md"), .. Directory.GetFiles(Path.Combine(Repository.Root, "docs"), "*.md")];
-        string[] blocks = [.. pages.SelectMany(page => Regex.Matches(File.ReadAllText(page), "```csharp\n(.*?)```", RegexOptions.Singleline)).Select(m => m.Groups[1].Value)];
+        string[] blocks =
+            [.. pages.SelectMany(page => Regex.Matches(File.ReadAllText(page), "```csharp\n(.*?)```", RegexOptions.Singleline)).Select(m => m.Groups[1].Value)];
         Assert.NotEmpty(blocks);
 
         // A namespace for each block keeps its usings to itself.

@@ -7,9 +7,14 @@ namespace NativeRand.EndToEnd.Tests;
 internal static class Tool
 {
     public static Command Run(TemporaryFolder folder, string arguments, params (string, string)[] environment) =>
-        Command.Run("dotnet", [Path.Combine(AppContext.BaseDirectory, "NativeRand.Cli.dll"), .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)], folder.Root, environment);
+        Command.Run(
+            "dotnet",
+            [Path.Combine(AppContext.BaseDirectory, "NativeRand.Cli.dll"), .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)],
+            folder.Root, environment);
 
-    public static JsonNode Json(TemporaryFolder folder, string arguments) => JsonNode.Parse(Run(folder, $"{arguments} --json").Succeeded())!;
+    public static JsonNode Json(TemporaryFolder folder, string arguments) =>
+        JsonNode.Parse(Run(folder, $"{arguments} --json").Succeeded())!;
 
-    public static Naive Result(TemporaryFolder folder, string name) => Naive.Of(MatrixFile.Read(folder[$"out/{name}.npy"]).ToDense<Complex>());
+    public static Naive Result(TemporaryFolder folder, string name) =>
+        Naive.Of(MatrixFile.Read(folder[$"out/{name}.npy"]).ToDense<Complex>());
 }

@@ -5,7 +5,8 @@ namespace NativeRand.Tests;
 public class ArchitectureTests
 {
     /// <summary>From the bottom up. A folder may use only those before it; the root comes first.</summary>
-    private static readonly string[] Order = ["", "Threading", "Interop", "Kernels", "Randomness", "Operators", "Sketching", "Factorizations", "LowRank", "Solvers"];
+    private static readonly string[] Order =
+        ["", "Threading", "Interop", "Kernels", "Randomness", "Operators", "Sketching", "Factorizations", "LowRank", "Solvers"];
 
     private static IEnumerable<(string Folder, string File, string Code)> Sources()
     {
@@ -13,7 +14,8 @@ public class ArchitectureTests
         var files = Directory.GetFiles(root, "*.cs", SearchOption.AllDirectories);
         Assert.NotEmpty(files);
         return files.Select(file => (
-            Path.GetDirectoryName(Path.GetRelativePath(root, file))!, Path.GetFileName(file), Regex.Replace(File.ReadAllText(file), "//.*|\".*\"", "")));
+            Path.GetDirectoryName(Path.GetRelativePath(root, file))!, Path.GetFileName(file), Regex.Replace(
+                File.ReadAllText(file), "//.*|\".*\"", "")));
     }
 
     [Fact]
@@ -33,7 +35,9 @@ public class ArchitectureTests
 
     [Fact]
     public void OnlyKernelsUseIntrinsics() =>
-        Assert.All(Sources().Where(source => source.Folder != "Kernels"), source => Assert.DoesNotContain("Intrinsics", source.Code, StringComparison.Ordinal));
+        Assert.All(
+            Sources().Where(source => source.Folder != "Kernels"),
+            source => Assert.DoesNotContain("Intrinsics", source.Code, StringComparison.Ordinal));
 
     [Fact]
     public void OnlyInteropAndThePageHintCallNativeCode() => Assert.All(
@@ -42,5 +46,6 @@ public class ArchitectureTests
 
     [Fact]
     public void TheCoreDependsOnTheFrameworkAlone() => Assert.All(
-        typeof(Workspace).Assembly.GetReferencedAssemblies(), reference => Assert.StartsWith("System.", reference.Name, StringComparison.Ordinal));
+        typeof(Workspace).Assembly.GetReferencedAssemblies(), reference => Assert.StartsWith(
+            "System.", reference.Name, StringComparison.Ordinal));
 }

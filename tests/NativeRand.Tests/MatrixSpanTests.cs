@@ -10,7 +10,8 @@ public class MatrixSpanTests
         double[] data = [0, 1, 2, 3, 4, 5, 6, 7];
         Assert.Equal(7, ReadOnlyMatrixSpan.ColumnMajor(data, 2, 3, leadingDimension: 3)[1, 2]);
         Assert.Equal(6, ReadOnlyMatrixSpan.RowMajor(data, 2, 3, leadingDimension: 4)[1, 2]);
-        Assert.Equal([3, 5], ReadOnlyMatrixSpan.RowMajor(data, 4, 2).Slice(1, 1, 2, 1).Transpose() is var row ? [row[0, 0], row[0, 1]] : data);
+        Assert.Equal(
+            [3, 5], ReadOnlyMatrixSpan.RowMajor(data, 4, 2).Slice(1, 1, 2, 1).Transpose() is var row ? [row[0, 0], row[0, 1]] : data);
 
         var grid = new[,] { { 1f, 2, 3 }, { 4, 5, 6 } };
         MatrixSpan.RowMajor(grid).Row(1)[2] = 9;
@@ -42,7 +43,8 @@ public class MatrixSpanTests
     });
 
     [Fact]
-    public void BlocksOfOneMatrixAreRefusedExactlyWhenTheyOverlap() => Check.ForAll(Gen.Choose(0, 5).Four().Zip(Gen.Choose(1, 4).Two()), input =>
+    public void BlocksOfOneMatrixAreRefusedExactlyWhenTheyOverlap() => Check.ForAll(
+        Gen.Choose(0, 5).Four().Zip(Gen.Choose(1, 4).Two()), input =>
     {
         var ((i, j, p, q), (rows, columns)) = input;
         var a = new DenseMatrix<double>(9, 9);

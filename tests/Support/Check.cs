@@ -16,7 +16,8 @@ internal static class Check
     public static double Epsilon<T>() => typeof(T) == typeof(float) ? Math.ScaleB(1, -23) : Math.ScaleB(1, -52);
 
     public static void ForAll<TCase>(Gen<TCase> cases, Action<TCase> property, int count = 100) =>
-        Prop.ForAll(cases.ToArbitrary(), property).Check(Config.QuickThrowOnFailure.WithReplay(2026, 1221).WithMaxTest(count).WithQuietOnSuccess(true));
+        Prop.ForAll(cases.ToArbitrary(), property).Check(
+            Config.QuickThrowOnFailure.WithReplay(2026, 1221).WithMaxTest(count).WithQuietOnSuccess(true));
 
     public static void AtMost(double value, double bound) => Assert.True(value <= bound, $"{value:G4} is not at most {bound:G4}.");
 
@@ -27,7 +28,9 @@ internal static class Check
         Assert.Equal(expected.Length, actual.Length);
         for (var i = 0; i < expected.Length; i++)
         {
-            Assert.True(Math.Abs(expected[i] - actual[i]) <= (relative * Math.Abs(expected[i])) + absolute, $"Value {i} is {actual[i]}, not {expected[i]}.");
+            Assert.True(
+                Math.Abs(expected[i] - actual[i]) <= (relative * Math.Abs(expected[i])) + absolute,
+                $"Value {i} is {actual[i]}, not {expected[i]}.");
         }
     }
 

@@ -84,7 +84,8 @@ internal sealed class Naive(int rows, int columns)
 
     /// <summary>A dense matrix with the given singular values.</summary>
     public static Naive WithSpectrum<T>(int rows, int columns, double[] values, int seed = 1) =>
-        Random<T>(rows, values.Length, seed).Orthonormalized() * Diagonal(values) * Random<T>(columns, values.Length, -seed - 1).Orthonormalized().H;
+        Random<T>(rows, values.Length, seed).Orthonormalized() * Diagonal(values) * Random<T>(
+            columns, values.Length, -seed - 1).Orthonormalized().H;
 
     public Naive Block(int row, int column, int height, int width) => Of(height, width, (i, j) => this[row + i, column + j]);
 

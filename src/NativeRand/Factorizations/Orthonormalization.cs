@@ -27,7 +27,9 @@ internal static class Orthonormalization
     /// <param name="roughly">Whether a nearly orthonormal Q will do, which often saves the second pass.</param>
     public static void Factor<T>(MatrixSpan<T> w, MatrixSpan<T> r, Workspace workspace, bool roughly = false)
         where T : unmanaged, INumberBase<T> =>
-        Run(w.FirstColumns(0), w, r.RowBlock(new(0, 0)), r, roughly ? Math.Max(Rounding, RoughError / Scalar.Epsilon<T>()) : Rounding, default, workspace);
+        Run(
+            w.FirstColumns(0), w, r.RowBlock(new(0, 0)), r, roughly ? Math.Max(Rounding, RoughError / Scalar.Epsilon<T>()) : Rounding,
+            default, workspace);
 
     /// <summary>Overwrites W with a Q that is orthogonal to the basis, where W = [basis Q]·coefficients.</summary>
     /// <param name="basis">Orthonormal columns. Together with W, they may not outnumber the rows.</param>
@@ -36,7 +38,8 @@ internal static class Orthonormalization
     /// <param name="coefficients">Receives a row for each column of the basis, then an upper triangle. Column-major.</param>
     /// <param name="random">Supplies new directions where W has too few.</param>
     /// <param name="workspace">Scratch memory.</param>
-    public static void Extend<T>(ReadOnlyMatrixSpan<T> basis, int recent, MatrixSpan<T> w, MatrixSpan<T> coefficients, RandomStream random, Workspace workspace)
+    public static void Extend<T>(
+        ReadOnlyMatrixSpan<T> basis, int recent, MatrixSpan<T> w, MatrixSpan<T> coefficients, RandomStream random, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
         var along = coefficients.RowBlock(new(0, basis.Columns));
@@ -55,7 +58,8 @@ internal static class Orthonormalization
     }
 
     private static void Run<T>(
-        ReadOnlyMatrixSpan<T> basis, MatrixSpan<T> w, MatrixSpan<T> along, MatrixSpan<T> r, double allowed, RandomStream random, Workspace workspace)
+        ReadOnlyMatrixSpan<T> basis, MatrixSpan<T> w, MatrixSpan<T> along, MatrixSpan<T> r, double allowed, RandomStream random,
+        Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(basis.Columns + w.Columns, w.Rows, nameof(w));

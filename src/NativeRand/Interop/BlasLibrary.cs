@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace NativeRand.Interop;
 
-/// <summary>A loaded library that has been checked: it is OpenBLAS, has 32-bit integers and every routine, and multiplies correctly.</summary>
+/// <summary>
+/// A loaded library that has been checked: it is OpenBLAS, has 32-bit integers and every routine, and multiplies correctly.
+/// </summary>
 [System.Diagnostics.CodeAnalysis.SuppressMessage("Design", "CA1001", Justification = "It lives as long as the process.")]
 internal sealed unsafe class BlasLibrary
 {
@@ -52,7 +54,9 @@ internal sealed unsafe class BlasLibrary
 
     public string Kernel { get; }
 
-    /// <summary>Whether the team should split calls. A library that the host may share keeps its own threads, and gets whole calls.</summary>
+    /// <summary>
+    /// Whether the team should split calls. A library that the host may share keeps its own threads, and gets whole calls.
+    /// </summary>
     public bool WantsSplitCalls => _isThreadSafe && _ownThreads() == 1;
 
     public Routines RoutinesFor<T>() => typeof(T) == typeof(float) ? _single : typeof(T) == typeof(double) ? _double : _complex;

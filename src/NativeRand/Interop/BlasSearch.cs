@@ -47,8 +47,11 @@ internal static class BlasSearch
             $"No usable OpenBLAS was found. Tried:\n{string.Join('\n', failures)}\n{Remedy}, or set {Variable} to the path of one.");
     }
 
-    /// <summary>A bare name is sought as for a P/Invoke: in the package's runtimes folder, beside the program, then by the system.</summary>
+    /// <summary>
+    /// A bare name is sought as for a P/Invoke: in the package's runtimes folder, beside the program, then by the system.
+    /// </summary>
     private static nint Open(string place) => Path.GetFileName(place) == place
-        ? NativeLibrary.Load(place, typeof(BlasSearch).Assembly, DllImportSearchPath.AssemblyDirectory | DllImportSearchPath.SafeDirectories)
+        ? NativeLibrary.Load(
+            place, typeof(BlasSearch).Assembly, DllImportSearchPath.AssemblyDirectory | DllImportSearchPath.SafeDirectories)
         : NativeLibrary.Load(Path.GetFullPath(place));
 }

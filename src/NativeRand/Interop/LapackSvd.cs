@@ -25,7 +25,8 @@ internal static unsafe class LapackSvd
     private static long LeastWork(int order, int longer, bool wantVectors) =>
         (long)Math.Min((wantVectors ? 4.0 * order * order : 0) + (10.0 * order) + longer, long.MaxValue / 2);
 
-    private static void Run<T>(ReadOnlyMatrixSpan<T> a, bool wantVectors, MatrixSpan<T> u, Span<double> values, MatrixSpan<T> vh, Workspace workspace)
+    private static void Run<T>(
+        ReadOnlyMatrixSpan<T> a, bool wantVectors, MatrixSpan<T> u, Span<double> values, MatrixSpan<T> vh, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
         var (order, longer) = (Math.Min(a.Rows, a.Columns), Math.Max(a.Rows, a.Columns));
@@ -72,7 +73,8 @@ internal static unsafe class LapackSvd
         }
     }
 
-    private static bool Attempt<T>(bool divideAndConquer, ReadOnlyMatrixSpan<T> a, MatrixSpan<T> copy, Call<T> call, long leastWork, Workspace workspace)
+    private static bool Attempt<T>(
+        bool divideAndConquer, ReadOnlyMatrixSpan<T> a, MatrixSpan<T> copy, Call<T> call, long leastWork, Workspace workspace)
         where T : unmanaged
     {
         using var scratch = workspace.Scope();

@@ -1,6 +1,8 @@
 namespace NativeRand.Interop;
 
-/// <summary>The addresses of the native routines for one element type. The bundled library exports what native/routines.txt lists.</summary>
+/// <summary>
+/// The addresses of the native routines for one element type. The bundled library exports what native/routines.txt lists.
+/// </summary>
 /// <param name="letter">BLAS's letter for the type: s, d or z.</param>
 /// <param name="symbol">Looks a name up, or throws.</param>
 internal sealed class Routines(char letter, Func<string, nint> symbol)

@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace NativeRand.Kernels;
 
-/// <summary>A complex number in each lane. In memory it is a vector of real parts, then one of imaginary parts, so arithmetic needs no shuffle.</summary>
+/// <summary>
+/// A complex number in each lane. In memory it is a vector of real parts, then one of imaginary parts, so arithmetic needs no
+/// shuffle.
+/// </summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
 internal readonly unsafe struct ComplexLanes<TVector, TReal>(TVector real, TVector imaginary)
     where TVector : unmanaged, ISimd<TVector, TReal>

@@ -4,7 +4,8 @@ using NativeRand.Threading;
 namespace NativeRand.Kernels;
 
 /// <summary>A matrix in CSR form, which is also its transpose in CSC form. A line is one of its rows.</summary>
-internal readonly ref struct CompressedLines<T>(ReadOnlySpan<int> offsets, ReadOnlySpan<int> indices, ReadOnlySpan<T> values, bool conjugated)
+internal readonly ref struct CompressedLines<T>(
+    ReadOnlySpan<int> offsets, ReadOnlySpan<int> indices, ReadOnlySpan<T> values, bool conjugated)
 {
     public ReadOnlySpan<int> Offsets { get; } = offsets;
 

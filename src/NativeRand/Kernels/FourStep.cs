@@ -8,33 +8,33 @@ namespace NativeRand.Kernels;
 /// </summary>
 /// <param name="tables">The tables for the signal's length.</param>
 /// <param name="turned">Room for the transposed matrix, as strips: <see cref="FourierTables.TurnedLength"/> numbers.</param>
-/// <param name="inverse">Whether to compute the inverse.</param>
-internal readonly unsafe struct FourStep<TVector, TReal>(FourierTables tables, TReal* turned, bool inverse)
+/// <param name="form">Makes it the DFT or its inverse.</param>
+internal readonly unsafe struct FourStep<TVector, TReal, TForm>(FourierTables tables, TReal* turned, TForm form)
     where TVector : unmanaged, ISimd<TVector, TReal>
-    where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
+    where TReal : unmanaged
+    where TForm : struct, IComplexForm<TVector, TReal>
 {
     private static int Item => 2 * TVector.Count;
 
     /// <summary>Takes some strips of columns through the first three steps.</summary>
     /// <param name="signal">The signal.</param>
     /// <param name="strips">Which strips.</param>
-    /// <param name="buffer">Room for one strip, and a square after it.</param>
-    /// <param name="upcoming">The next signal, to be fetched meanwhile, or null.</param>
+    /// <param name="buffer">Room for one strip.</param>
+    /// <param name="upcoming">The next signal, which is fetched meanwhile.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Begin(Complex* signal, Interval strips, TReal* buffer, Complex* upcoming)
     {
-        var (height, width) = (tables.Height, tables.Width);
-        var strip = new Strips<TVector, TReal>(buffer, Item, TVector.Count, 0);
-        var matrix = ReadOnlyMatrixSpan.RowMajor(signal, height, width);
-        fixed (double* roots = tables.ShortRoots, twiddles = tables.Twiddles.AsSpan())
+        var height = tables.Height;
+        fixed (double* roots = tables.ShortRoots, byLane = tables.LaneTwiddles, byStrip = tables.StripTwiddles)
         fixed (int* places = tables.HeightPlaces)
         {
-            for (var s = strips.Start; s < strips.End; s++)
+            for (nint s = strips.Start; s < strips.End; s++)
             {
-                (inverse ? strip.Exchanged() : strip).Gather(matrix.ColumnBlock(new(s * TVector.Count, TVector.Count)));
-                FourierPasses<TVector, TReal>.Transform(buffer, height, (TReal*)roots);
-                var first = (nint)s * height * TVector.Count;
-                Turn(buffer, places, (TReal*)twiddles + (2 * first), turned + (s * TVector.Count * Item), upcoming is null ? null : upcoming + first);
+                FourierPasses<TVector, TReal>.TransformFrom(
+                    form, (TReal*)signal + (s * Item), 2 * tables.Width, buffer, height, (TReal*)roots);
+                Turn(
+                    buffer, places, (TReal*)byLane, (TReal*)byStrip + (2 * s * height), turned + (s * TVector.Count * Item),
+                    upcoming + (s * height * TVector.Count));
             }
         }
     }
@@ -44,39 +44,64 @@ internal readonly unsafe struct FourStep<TVector, TReal>(FourierTables tables, T
     public void Finish(Complex* signal, Interval strips)
     {
         var (height, width) = (tables.Height, tables.Width);
-        var matrix = MatrixSpan.RowMajor(signal, width, height);
-        var factor = Scalar.From<TReal>(inverse ? 1.0 / tables.Length : 1);
         fixed (double* roots = tables.ShortRoots)
+        fixed (int* places = tables.WidthPlaces)
         {
-            for (var s = strips.Start; s < strips.End; s++)
+            for (nint s = strips.Start; s < strips.End; s++)
             {
-                var strip = new Strips<TVector, TReal>(turned + (s * tables.TurnedStride), Item, TVector.Count, 0);
-                FourierPasses<TVector, TReal>.Transform(strip[0], width, (TReal*)roots, height / width);
-                (inverse ? strip.Exchanged() : strip).Scatter(matrix.ColumnBlock(new(s * TVector.Count, TVector.Count)), tables.WidthPlaces, factor);
+                FourierPasses<TVector, TReal>.TransformTo(
+                    turned + (s * tables.TurnedStride), width, (TReal*)roots, height / width, form, (TReal*)signal +
+                        (s * Item), 2 * height, places);
             }
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Turn(TReal* strip, int* places, TReal* twiddles, TReal* destination, Complex* upcoming)
+    /// <summary>Multiplies a square at a time by its roots, and transposes it in registers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void Turn(TReal* strip, int* places, TReal* byLane, TReal* byStrip, TReal* destination, Complex* upcoming)
     {
-        var square = strip + (tables.Height * Item);
-        for (var row = 0; row < tables.Height; row += TVector.Count, destination += tables.TurnedStride)
+        var (end, stride) = ((nint)(places + tables.Height), tables.TurnedStride);
+        for (; (nint)places < end; places += TVector.Count, destination += stride)
         {
-            for (var k = 0; k < TVector.Count; k++, twiddles += Item)
+            Octet<TVector, TReal> real = default, imaginary = default;
+            Twiddle(0, strip, places, byLane, byStrip, upcoming, out real.V0, out imaginary.V0);
+            if (TVector.Count > 1)
             {
-                var value = ComplexLanes<TVector, TReal>.Load(strip + (places[row + k] * Item));
-                (value * ComplexLanes<TVector, TReal>.Load(twiddles)).Store(square + (k * Item));
-                if (upcoming is not null)
-                {
-                    Simd.PrefetchFar(upcoming);
-                    Simd.PrefetchFar(upcoming + (TVector.Count / 2));
-                    upcoming += TVector.Count;
-                }
+                Twiddle(1, strip, places, byLane, byStrip, upcoming, out real.V1, out imaginary.V1);
             }
 
-            Square<TVector, TReal>.Transpose(square, Item, destination, Item);
-            Square<TVector, TReal>.Transpose(square + TVector.Count, Item, destination + TVector.Count, Item);
+            if (TVector.Count > 2)
+            {
+                Twiddle(2, strip, places, byLane, byStrip, upcoming, out real.V2, out imaginary.V2);
+                Twiddle(3, strip, places, byLane, byStrip, upcoming, out real.V3, out imaginary.V3);
+            }
+
+            if (TVector.Count > 4)
+            {
+                Twiddle(4, strip, places, byLane, byStrip, upcoming, out real.V4, out imaginary.V4);
+                Twiddle(5, strip, places, byLane, byStrip, upcoming, out real.V5, out imaginary.V5);
+                Twiddle(6, strip, places, byLane, byStrip, upcoming, out real.V6, out imaginary.V6);
+                Twiddle(7, strip, places, byLane, byStrip, upcoming, out real.V7, out imaginary.V7);
+            }
+
+            real.Transpose();
+            real.Store(destination, Item, TVector.Count);
+            imaginary.Transpose();
+            imaginary.Store(destination + TVector.Count, Item, TVector.Count);
+            byLane += TVector.Count * Item;
+            byStrip += 2 * TVector.Count;
+            upcoming += TVector.Count * TVector.Count;
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Twiddle(
+        int k, TReal* strip, int* places, TReal* byLane, TReal* byStrip, Complex* upcoming, out TVector real, out TVector imaginary)
+    {
+        Simd.PrefetchFar(upcoming + (k * TVector.Count));
+        Simd.PrefetchFar(upcoming + (k * TVector.Count) + (TVector.Count / 2));
+        var root = ComplexLanes<TVector, TReal>.Load(byLane + (k * Item)) * ComplexLanes<TVector, TReal>.Broadcast(byStrip + (2 * k));
+        var value = ComplexLanes<TVector, TReal>.Load(strip + ((nint)places[k] * Item)) * root;
+        (real, imaginary) = (value.Real, value.Imaginary);
     }
 }

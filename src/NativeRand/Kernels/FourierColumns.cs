@@ -8,8 +8,8 @@ internal readonly unsafe ref struct FourierColumns(FourierTables tables, MatrixS
     /// <summary>The strips that a thread gathers from a row-major matrix at once, so as to read longer runs of each row.</summary>
     private const int GroupBytes = 512 << 10;
 
-    /// <summary>The longest signal for which the next one fits the second-level cache too.</summary>
-    private const int LongestPrefetched = 1 << 14;
+    /// <summary>The longest signal for which the next one is still in some cache when its turn comes.</summary>
+    private const int LongestPrefetched = 1 << 16;
 
     private readonly MatrixSpan<Complex> _a = a;
 
@@ -25,18 +25,13 @@ internal readonly unsafe ref struct FourierColumns(FourierTables tables, MatrixS
             return;
         }
 
-        fixed (Complex* origin = &_a.Origin)
+        if (inverse)
         {
-            var signals = ((nint)origin, (nint)_a.LeadingDimension, _a.Columns);
-            var (apart, together) = (Plan.For(time, _a.Columns), Plan.For(time / _a.Columns / 2, tables.Width / TVector.Count));
-            if (apart.Threads >= together.Threads)
-            {
-                ThreadForEachSignal<TVector, TReal>(signals, apart, scratch);
-            }
-            else
-            {
-                TeamForEachSignal<TVector, TReal>(signals, together, scratch);
-            }
+            InFourSteps<TVector, TReal, InverseForm<TVector, TReal>>(new(Scalar.From<TReal>(1.0 / _a.Rows)), time, scratch);
+        }
+        else
+        {
+            InFourSteps<TVector, TReal, InterleavedForm<TVector, TReal>>(default, time, scratch);
         }
     }
 
@@ -46,11 +41,10 @@ internal readonly unsafe ref struct FourierColumns(FourierTables tables, MatrixS
     {
         var stripLength = (_a.Rows + 1L) * 2 * TVector.Count;
         var group = (int)Math.Clamp(GroupBytes / (stripLength * sizeof(TReal)), 1, 16);
-        var buffers = (nint)scratch.Pointer<TReal>(plan.Threads * group * stripLength);
+        var buffers = new PerThread<TReal>(plan.Threads, group * stripLength, scratch);
         ThreadTeam.For(plan, _a, tables, (buffers, stripLength, group, inverse), static (part, a, tables, job) =>
         {
-            var buffer = (TReal*)job.buffers + (part.Thread * job.group * job.stripLength);
-            var strips = new Strips<TVector, TReal>(buffer, 2 * TVector.Count, TVector.Count, (nint)job.stripLength);
+            var strips = new Strips<TVector, TReal>(job.buffers[part.Thread], 2 * TVector.Count, TVector.Count, (nint)job.stripLength);
             var ends = job.inverse ? strips.Exchanged() : strips;
             fixed (double* roots = tables.Roots)
             {
@@ -68,43 +62,53 @@ internal readonly unsafe ref struct FourierColumns(FourierTables tables, MatrixS
         });
     }
 
-    private void ThreadForEachSignal<TVector, TReal>((nint Origin, nint Stride, int Count) signals, Plan plan, Scratch scratch)
+    /// <summary>Each thread takes whole signals or, where they are too few, a share of the strips of each.</summary>
+    private void InFourSteps<TVector, TReal, TForm>(TForm form, double time, Scratch scratch)
         where TVector : unmanaged, ISimd<TVector, TReal>
-        where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
+        where TReal : unmanaged
+        where TForm : struct, IComplexForm<TVector, TReal>
     {
-        var each = tables.TurnedLength + StripRoom(TVector.Count);
-        var buffers = (nint)scratch.Pointer<TReal>(plan.Threads * each);
-        ThreadTeam.For(plan, signals, tables, (buffers, each, inverse), static (part, signals, tables, job) =>
+        var (apart, together) = (Plan.For(time, _a.Columns), Plan.For(time / _a.Columns / 2, tables.Width / TVector.Count));
+        var stripLength = 2L * tables.Height * TVector.Count;
+        fixed (Complex* origin = &_a.Origin)
         {
-            var turned = (TReal*)job.buffers + (part.Thread * job.each);
-            var steps = new FourStep<TVector, TReal>(tables, turned, job.inverse);
-            var columns = part.Of(signals.Count);
-            for (var j = columns.Start; j < columns.End; j++)
+            if (apart.Threads >= together.Threads)
             {
-                var signal = (Complex*)signals.Origin + (j * signals.Stride);
-                var upcoming = j + 1 < columns.End && tables.Length <= LongestPrefetched ? signal + signals.Stride : null;
-                steps.Begin(signal, new(0, tables.Width / TVector.Count), turned + tables.TurnedLength, upcoming);
-                steps.Finish(signal, new(0, tables.Height / TVector.Count));
+                var buffers = new PerThread<TReal>(apart.Threads, tables.TurnedLength + stripLength, scratch);
+                ThreadTeam.For(apart, _a, tables, form, buffers, static (part, a, tables, form, buffers) =>
+                    TransformSignals<TVector, TReal, TForm>(a.ColumnBlock(part.Of(a.Columns)), tables, form, buffers[part.Thread]));
+                return;
             }
-        });
-    }
 
-    private void TeamForEachSignal<TVector, TReal>((nint Origin, nint Stride, int Count) signals, Plan plan, Scratch scratch)
-        where TVector : unmanaged, ISimd<TVector, TReal>
-        where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
-    {
-        var steps = new FourStep<TVector, TReal>(tables, scratch.Pointer<TReal>(tables.TurnedLength), inverse);
-        var each = StripRoom(TVector.Count);
-        var buffers = (nint)scratch.Pointer<TReal>(plan.Threads * each);
-        for (var j = 0; j < signals.Count; j++)
-        {
-            var signal = (nint)((Complex*)signals.Origin + (j * signals.Stride));
-            ThreadTeam.For(plan, steps, (signal, buffers, each, strips: tables.Width / TVector.Count), static (part, steps, job) =>
-                steps.Begin((Complex*)job.signal, part.Of(job.strips), (TReal*)job.buffers + (part.Thread * job.each), upcoming: null));
-            ThreadTeam.For(plan, steps, (signal, strips: tables.Height / TVector.Count), static (part, steps, job) =>
-                steps.Finish((Complex*)job.signal, part.Of(job.strips)));
+            var steps = new FourStep<TVector, TReal, TForm>(tables, scratch.Pointer<TReal>(tables.TurnedLength), form);
+            var strips = new PerThread<TReal>(together.Threads, stripLength, scratch);
+            for (var j = 0; j < _a.Columns; j++)
+            {
+                var signal = (nint)(origin + (j * _a.ColumnStride));
+                ThreadTeam.For(together, steps, (signal, strips, count: tables.Width / TVector.Count), static (part, steps, job) =>
+                    steps.Begin((Complex*)job.signal, part.Of(job.count), job.strips[part.Thread], (Complex*)job.signal));
+                ThreadTeam.For(together, steps, (signal, count: tables.Height / TVector.Count), static (part, steps, job) =>
+                    steps.Finish((Complex*)job.signal, part.Of(job.count)));
+            }
         }
     }
 
-    private long StripRoom(int lanes) => (tables.Height + lanes) * 2L * lanes;
+    private static void TransformSignals<TVector, TReal, TForm>(
+        MatrixSpan<Complex> signals, FourierTables tables, TForm form, TReal* buffer)
+        where TVector : unmanaged, ISimd<TVector, TReal>
+        where TReal : unmanaged
+        where TForm : struct, IComplexForm<TVector, TReal>
+    {
+        var steps = new FourStep<TVector, TReal, TForm>(tables, buffer, form);
+        fixed (Complex* origin = &signals.Origin)
+        {
+            for (var j = 0; j < signals.Columns; j++)
+            {
+                var signal = origin + (j * signals.ColumnStride);
+                var upcoming = j + 1 < signals.Columns && tables.Length <= LongestPrefetched ? signal + signals.ColumnStride : signal;
+                steps.Begin(signal, new(0, tables.Width / TVector.Count), buffer + tables.TurnedLength, upcoming);
+                steps.Finish(signal, new(0, tables.Height / TVector.Count));
+            }
+        }
+    }
 }

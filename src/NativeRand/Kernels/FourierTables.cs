@@ -1,6 +1,8 @@
 namespace NativeRand.Kernels;
 
-/// <summary>The roots of unity and the orderings for transforms of one length, a power of two. They never change, so threads share them.</summary>
+/// <summary>
+/// The roots of unity and the orderings for transforms of one length, a power of two. They never change, so threads share them.
+/// </summary>
 internal sealed class FourierTables
 {
     /// <summary>A shorter signal is too small to see as a matrix of whole vectors, and is transformed in a lane of a strip.</summary>
@@ -13,12 +15,28 @@ internal sealed class FourierTables
         Kernels.Roots.Fill<double>(Roots);
         Places = PlacesFor(length);
 
-        Height = 1 << ((BitOperations.Log2((uint)length) + 1) / 2);
+        // As square as can be, except where 256 × 64 takes a pass fewer than 128 × 128.
+        Height = length == 1 << 14 ? 256 : 1 << ((BitOperations.Log2((uint)length) + 1) / 2);
         Width = length / Height;
         (HeightPlaces, WidthPlaces) = (PlacesFor(Height), PlacesFor(Width));
         ShortRoots = new double[2 * Height];
         Kernels.Roots.Fill<double>(ShortRoots);
-        Twiddles = length >= LeastFourStep ? TwiddlesByStrip() : default;
+
+        var lanes = Simd.Lanes<double>();
+        (LaneTwiddles, StripTwiddles) = (new double[2 * Height * lanes], new double[2 * Height * (Width / lanes)]);
+        for (var row = 0; length >= LeastFourStep && row < Height; row++)
+        {
+            for (var lane = 0; lane < lanes; lane++)
+            {
+                (LaneTwiddles[(2 * row * lanes) + lane], LaneTwiddles[(((2 * row) + 1) * lanes) + lane]) =
+                    (Roots[2 * row * lane], Roots[(2 * row * lane) + 1]);
+            }
+
+            for (var strip = 0; strip < Width / lanes; strip++)
+            {
+                Roots.AsSpan(2 * row * strip * lanes, 2).CopyTo(StripTwiddles.AsSpan(2 * ((strip * Height) + row)));
+            }
+        }
     }
 
     public int Length { get; }
@@ -28,7 +46,7 @@ internal sealed class FourierTables
 
     public int[] Places { get; }
 
-    /// <summary>The rows of the matrix that <see cref="FourStep{TVector, TReal}"/> sees: as many as its columns, or twice that.</summary>
+    /// <summary>The rows of the matrix that <see cref="FourStep{TVector, TReal, TForm}"/> sees: at least as many as its columns.</summary>
     public int Height { get; }
 
     public int Width { get; }
@@ -40,8 +58,13 @@ internal sealed class FourierTables
     /// <summary>The roots of order <see cref="Height"/>.</summary>
     public double[] ShortRoots { get; }
 
-    /// <summary>Root row·column for every entry of that matrix, in the order and the form of its strips, and aligned.</summary>
-    public ArraySegment<double> Twiddles { get; }
+    /// <summary>Entry (row, column) of that matrix needs root row·column. This strip holds the factor for the column's lane.</summary>
+    public double[] LaneTwiddles { get; }
+
+    /// <summary>
+    /// The factor for the first column of each strip, interleaved. The two tables are an eighth the size of their product.
+    /// </summary>
+    public double[] StripTwiddles { get; }
 
     /// <summary>From one strip of the transposed matrix to the next. One spare item keeps them out of each other's cache sets.</summary>
     public nint TurnedStride => (Width + 1) * 2 * Simd.Lanes<double>();
@@ -53,25 +76,5 @@ internal sealed class FourierTables
         var places = new int[length];
         Kernels.Roots.FillPlaces(places);
         return places;
-    }
-
-    private unsafe ArraySegment<double> TwiddlesByStrip()
-    {
-        var lanes = Simd.Lanes<double>();
-        var array = GC.AllocateArray<double>((2 * Length) + 8, pinned: true);
-        fixed (double* start = array)
-        {
-            var table = new ArraySegment<double>(array, (int)(-(nint)start & 63) / sizeof(double), 2 * Length);
-            for (var column = 0; column < Width; column++)
-            {
-                for (var row = 0; row < Height; row++)
-                {
-                    var place = (((column / lanes * Height) + row) * 2 * lanes) + (column % lanes);
-                    (table[place], table[place + lanes]) = (Roots[2 * row * column], Roots[(2 * row * column) + 1]);
-                }
-            }
-
-            return table;
-        }
     }
 }

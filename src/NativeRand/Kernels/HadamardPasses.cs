@@ -4,14 +4,14 @@ namespace NativeRand.Kernels;
 
 /// <summary>
 /// The Walsh–Hadamard transform as radix-8 passes in registers. The recursion is depth first, so each pass finds its data in
-/// the smallest cache that can hold it. (Radix 16 would put more lines into one set than the first-level cache has ways.)
+/// the smallest cache that can hold it. Only the first pass has radix 16: at longer strides, its lines would crowd one cache set.
 /// </summary>
 internal static unsafe class HadamardPasses<TVector, TReal>
     where TVector : unmanaged, ISimd<TVector, TReal>
     where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
 {
     /// <summary>What is transformed one whole pass after another, inside the first-level cache.</summary>
-    private const int LeafBytes = 32 << 10;
+    private const int LeafBytes = 8 << 10;
 
     /// <summary>Transforms consecutive items of <paramref name="unit"/> numbers each. Both sizes are powers of two.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -31,14 +31,23 @@ internal static unsafe class HadamardPasses<TVector, TReal>
 
         if (unit < TVector.Count && length >= 8 * TVector.Count)
         {
-            FirstPass(data, length, unit);
-            unit = 8 * TVector.Count;
+            var isDouble = Simd.HasManyRegisters && length >= 16 * TVector.Count;
+            if (isDouble)
+            {
+                FirstPass<Two>(data, length, unit);
+            }
+            else
+            {
+                FirstPass<One>(data, length, unit);
+            }
+
+            unit = (isDouble ? 16 : 8) * TVector.Count;
         }
 
         while (unit < length)
         {
-            var radix = (int)Math.Min(8, length / unit);
-            Pass(radix, data, unit, unit, length / (radix * unit));
+            var radix = (int)Math.Min(8, length >> Bits(unit));
+            Pass(radix, data, unit, unit, length >> Bits(radix * unit));
             unit *= radix;
         }
     }
@@ -59,6 +68,8 @@ internal static unsafe class HadamardPasses<TVector, TReal>
             Pass(radix, data + (row * stride), each * stride, width, groups: 1);
         }
     }
+
+    private static int Bits(nint powerOfTwo) => BitOperations.TrailingZeroCount(powerOfTwo);
 
     /// <summary>In each of several consecutive groups, combines <paramref name="radix"/> runs that lie a stride apart.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -120,38 +131,54 @@ internal static unsafe class HadamardPasses<TVector, TReal>
         }
     }
 
-    /// <summary>The levels within a vector, then three across eight vectors. A unit of 2 skips the level between real and imaginary parts.</summary>
+    /// <summary>
+    /// The levels within a vector, then those across one octet or two. A unit of 2 skips the level between real and imaginary
+    /// parts.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void FirstPass(TReal* data, nint length, nint unit)
+    private static void FirstPass<TOctets>(TReal* data, nint length, nint unit)
+        where TOctets : IConstant
     {
-        TVector signs1 = Signs(1), signs2 = Signs(2), signs4 = Signs(4), signs8 = Signs(8);
-        for (var end = data + length; data < end; data += 8 * TVector.Count)
+        for (var end = data + length; data < end; data += TOctets.Value * 8 * TVector.Count)
         {
-            Octet<TVector, TReal> x = default;
-            x.Load(data, TVector.Count);
-            if (unit == 1)
+            Octet<TVector, TReal> x = default, y = default;
+            FirstLevels(ref x, data, unit);
+            if (TOctets.Value == 2)
             {
-                WithinVectors(ref x, 1, signs1);
+                FirstLevels(ref y, data + (8 * TVector.Count), unit);
+                x.Butterflies(ref y);
+                y.Store(data + (8 * TVector.Count), TVector.Count);
             }
 
-            if (TVector.Count > 2)
-            {
-                WithinVectors(ref x, 2, signs2);
-            }
-
-            if (TVector.Count > 4)
-            {
-                WithinVectors(ref x, 4, signs4);
-            }
-
-            if (TVector.Count > 8)
-            {
-                WithinVectors(ref x, 8, signs8);
-            }
-
-            x.Butterflies();
             x.Store(data, TVector.Count);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void FirstLevels(ref Octet<TVector, TReal> x, TReal* data, nint unit)
+    {
+        x.Load(data, TVector.Count);
+        if (unit == 1)
+        {
+            WithinVectors(ref x, 1, Signs(0));
+        }
+
+        if (TVector.Count > 2)
+        {
+            WithinVectors(ref x, 2, Signs(1));
+        }
+
+        if (TVector.Count > 4)
+        {
+            WithinVectors(ref x, 4, Signs(2));
+        }
+
+        if (TVector.Count > 8)
+        {
+            WithinVectors(ref x, 8, Signs(3));
+        }
+
+        x.Butterflies();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -167,11 +194,11 @@ internal static unsafe class HadamardPasses<TVector, TReal>
         x.V7 = TVector.MultiplyAdd(x.V7, signs, TVector.Swap(x.V7, distance));
     }
 
-    /// <summary>−1 in the lanes whose index has the bit <paramref name="distance"/> set, and 1 in the others.</summary>
+    /// <summary>−1 in the lanes whose index has this bit set, and 1 in the others.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TVector Signs(int distance)
+    private static TVector Signs(int bit)
     {
-        var row = 16 * BitOperations.Log2((uint)distance);
+        var row = 16 * bit;
         return TVector.Load(typeof(TReal) == typeof(float)
             ? (TReal*)Unsafe.AsPointer(in LaneSigns.Floats[row])
             : (TReal*)Unsafe.AsPointer(in LaneSigns.Doubles[row]));

@@ -57,7 +57,9 @@ internal unsafe interface ISimd<TSelf, T>
     /// <summary>The 64-bit products of the low 32 bits of 64-bit lanes.</summary>
     static abstract TSelf MultiplyLowHalves(TSelf x, TSelf y);
 
-    /// <summary>Exchanges lanes i and i XOR <paramref name="distance"/>, which is a constant power of two below the number of lanes.</summary>
+    /// <summary>
+    /// Exchanges lanes i and i XOR <paramref name="distance"/>, which is a constant power of two below the number of lanes.
+    /// </summary>
     static abstract TSelf Swap(TSelf x, int distance);
 
     /// <summary>x₀ y₀ x₁ y₁ …, in two vectors.</summary>

@@ -129,7 +129,8 @@ internal static class Matrices
         }
     }
 
-    private static double Reduce<T>(ReadOnlyMatrixSpan<T> a, Func<ReadOnlySpan<T>, double> measure, Func<double, double, double> merge, Workspace workspace)
+    private static double Reduce<T>(
+        ReadOnlyMatrixSpan<T> a, Func<ReadOnlySpan<T>, double> measure, Func<double, double, double> merge, Workspace workspace)
         where T : unmanaged
     {
         using var scratch = workspace.Scope();

@@ -85,9 +85,43 @@ internal unsafe struct Octet<TVector, TReal>
         }
     }
 
-    /// <summary>Interleaves the first half of the vectors with the second. Done log₂(count) times, it transposes.</summary>
+    /// <summary>One more level, between this octet and the next.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Riffle(int count)
+    public void Butterflies(ref Octet<TVector, TReal> next)
+    {
+        Butterfly(ref V0, ref next.V0);
+        Butterfly(ref V1, ref next.V1);
+        Butterfly(ref V2, ref next.V2);
+        Butterfly(ref V3, ref next.V3);
+        Butterfly(ref V4, ref next.V4);
+        Butterfly(ref V5, ref next.V5);
+        Butterfly(ref V6, ref next.V6);
+        Butterfly(ref V7, ref next.V7);
+    }
+
+    /// <summary>Transposes as many vectors as one has lanes, by a riffle for each bit of that number, up to three.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Transpose()
+    {
+        if (TVector.Count >= 2)
+        {
+            Riffle(TVector.Count);
+        }
+
+        if (TVector.Count >= 4)
+        {
+            Riffle(TVector.Count);
+        }
+
+        if (TVector.Count >= 8)
+        {
+            Riffle(TVector.Count);
+        }
+    }
+
+    /// <summary>Interleaves the first half of the vectors with the second.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Riffle(int count)
     {
         if (count == 2)
         {

@@ -24,7 +24,9 @@ internal readonly ref struct PartialSums<T>
 
     public MatrixSpan<T> this[int part] => _layout == MatrixLayout.ColumnMajor ? Stored(part) : Stored(part).Transpose();
 
-    /// <summary>Writes the total to a matrix of either layout, and spoils the first term. Further columns of the terms are ignored.</summary>
+    /// <summary>
+    /// Writes the total to a matrix of either layout, and spoils the first term. Further columns of the terms are ignored.
+    /// </summary>
     public unsafe void AddUp(MatrixSpan<T> total)
     {
         var plan = Plan.For(_lines.Count * sizeof(T) * Matrices.NanosecondsPerByte, Lines / 16);

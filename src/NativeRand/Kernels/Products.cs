@@ -71,12 +71,12 @@ internal static unsafe class Products
 
         using var scratch = workspace.Scope();
         var plan = BlasPlan(time, a.Rows);
-        var buffers = scratch.Matrix<T>(InPlaceRows * plan.Threads, b.Columns, a.Layout);
+        var buffers = new PerThread<T>(plan.Threads, (long)InPlaceRows * b.Columns, scratch);
         ThreadTeam.For(plan, a, b, buffers, static (part, a, b, buffers) =>
         {
             foreach (var rows in part.Of(a.Rows, Unit).Chunks(InPlaceRows))
             {
-                var product = buffers.RowBlock(new(part.Thread * InPlaceRows, rows.Length));
+                var product = buffers.Matrix(part.Thread, rows.Length, b.Columns, a.Layout);
                 Blas.Gemm(1, a.RowBlock(rows), b, 0, product);
                 product.CopyTo(a.RowBlock(rows).FirstColumns(b.Columns));
             }
@@ -154,8 +154,11 @@ internal static unsafe class Products
         }
     }
 
-    /// <summary>Complex GEMM does four times the arithmetic for twice the copying, and without wide vectors OpenBLAS is the faster.</summary>
-    private static bool IsSkinny<T>(int width) => !Scalar.IsComplex<T>() && Simd.VectorBits >= 256 && width is > 0 and <= SkinnyProduct.MaxWidth;
+    /// <summary>
+    /// Complex GEMM does four times the arithmetic for twice the copying, and without wide vectors OpenBLAS is the faster.
+    /// </summary>
+    private static bool IsSkinny<T>(int width) =>
+        !Scalar.IsComplex<T>() && Simd.VectorBits >= 256 && width is > 0 and <= SkinnyProduct.MaxWidth;
 
     private static Plan BlasPlan(double nanoseconds, int rows) =>
         Plan.For(nanoseconds, OpenBlas.Library.WantsSplitCalls ? rows / LeastGemmRows : 1, LongestGemm);

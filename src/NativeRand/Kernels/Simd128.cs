@@ -5,37 +5,37 @@ using System.Runtime.Intrinsics.X86;
 namespace NativeRand.Kernels;
 
 /// <summary>128-bit vectors.</summary>
-[method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-internal readonly unsafe struct Simd128<T>(Vector128<T> lanes) : ISimd<Simd128<T>, T>
+internal unsafe struct Simd128<T> : ISimd<Simd128<T>, T>
     where T : unmanaged
 {
-    private readonly Vector128<T> _lanes = lanes;
+    // Set directly: a constructor would add locals to every inlined operation, and the compiler stops inlining at about a thousand.
+    private Vector128<T> _lanes;
 
     public static int Count => Vector128<T>.Count;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Simd128<T> operator +(Simd128<T> x, Simd128<T> y) => new(x._lanes + y._lanes);
+    public static Simd128<T> operator +(Simd128<T> x, Simd128<T> y) => new() { _lanes = x._lanes + y._lanes };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Simd128<T> operator -(Simd128<T> x, Simd128<T> y) => new(x._lanes - y._lanes);
+    public static Simd128<T> operator -(Simd128<T> x, Simd128<T> y) => new() { _lanes = x._lanes - y._lanes };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Simd128<T> operator -(Simd128<T> x) => new(-x._lanes);
+    public static Simd128<T> operator -(Simd128<T> x) => new() { _lanes = -x._lanes };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Simd128<T> operator *(Simd128<T> x, Simd128<T> y) => new(x._lanes * y._lanes);
+    public static Simd128<T> operator *(Simd128<T> x, Simd128<T> y) => new() { _lanes = x._lanes * y._lanes };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Simd128<T> operator /(Simd128<T> x, Simd128<T> y) => new(x._lanes / y._lanes);
+    public static Simd128<T> operator /(Simd128<T> x, Simd128<T> y) => new() { _lanes = x._lanes / y._lanes };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Simd128<T> operator &(Simd128<T> x, Simd128<T> y) => new(x._lanes & y._lanes);
+    public static Simd128<T> operator &(Simd128<T> x, Simd128<T> y) => new() { _lanes = x._lanes & y._lanes };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Simd128<T> operator |(Simd128<T> x, Simd128<T> y) => new(x._lanes | y._lanes);
+    public static Simd128<T> operator |(Simd128<T> x, Simd128<T> y) => new() { _lanes = x._lanes | y._lanes };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Simd128<T> operator ^(Simd128<T> x, Simd128<T> y) => new(x._lanes ^ y._lanes);
+    public static Simd128<T> operator ^(Simd128<T> x, Simd128<T> y) => new() { _lanes = x._lanes ^ y._lanes };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd128<T> operator <<(Simd128<T> x, int count) => From(x._lanes.AsUInt64() << count);
@@ -44,27 +44,27 @@ internal readonly unsafe struct Simd128<T>(Vector128<T> lanes) : ISimd<Simd128<T
     public static Simd128<T> operator >>>(Simd128<T> x, int count) => From(x._lanes.AsUInt64() >>> count);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Simd128<T> Broadcast(T value) => new(Vector128.Create(value));
+    public static Simd128<T> Broadcast(T value) => new() { _lanes = Vector128.Create(value) };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd128<T> FromBits(ulong bits) => From(Vector128.Create(bits));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Simd128<T> Load(T* source) => new(Vector128.Load(source));
+    public static Simd128<T> Load(T* source) => new() { _lanes = Vector128.Load(source) };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd128<T> MultiplyAdd(Simd128<T> x, Simd128<T> y, Simd128<T> z) => typeof(T) == typeof(float)
-        ? From(Vector128.MultiplyAddEstimate(x._lanes.AsSingle(), y._lanes.AsSingle(), z._lanes.AsSingle()))
-        : From(Vector128.MultiplyAddEstimate(x._lanes.AsDouble(), y._lanes.AsDouble(), z._lanes.AsDouble()));
+        ? new() { _lanes = Vector128.MultiplyAddEstimate(x._lanes.AsSingle(), y._lanes.AsSingle(), z._lanes.AsSingle()).As<float, T>() }
+        : new() { _lanes = Vector128.MultiplyAddEstimate(x._lanes.AsDouble(), y._lanes.AsDouble(), z._lanes.AsDouble()).As<double, T>() };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Simd128<T> Abs(Simd128<T> x) => new(Vector128.Abs(x._lanes));
+    public static Simd128<T> Abs(Simd128<T> x) => new() { _lanes = Vector128.Abs(x._lanes) };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Simd128<T> Max(Simd128<T> x, Simd128<T> y) => new(Vector128.MaxNative(x._lanes, y._lanes));
+    public static Simd128<T> Max(Simd128<T> x, Simd128<T> y) => new() { _lanes = Vector128.MaxNative(x._lanes, y._lanes) };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Simd128<T> Sqrt(Simd128<T> x) => new(Vector128.Sqrt(x._lanes));
+    public static Simd128<T> Sqrt(Simd128<T> x) => new() { _lanes = Vector128.Sqrt(x._lanes) };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd128<T> AddBits(Simd128<T> x, Simd128<T> y) => From(x._lanes.AsUInt64() + y._lanes.AsUInt64());
@@ -76,8 +76,8 @@ internal readonly unsafe struct Simd128<T>(Vector128<T> lanes) : ISimd<Simd128<T
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd128<T> Swap(Simd128<T> x, int distance) => typeof(T) == typeof(float)
-        ? From(Vector128.Shuffle(x._lanes.AsSingle(), Vector128<int>.Indices ^ Vector128.Create(distance)))
-        : From(Vector128.Shuffle(x._lanes.AsDouble(), Vector128<long>.Indices ^ Vector128.Create((long)distance)));
+        ? new() { _lanes = Vector128.Shuffle(x._lanes.AsSingle(), Vector128<int>.Indices ^ Vector128.Create(distance)).As<float, T>() }
+        : new() { _lanes = Vector128.Shuffle(x._lanes.AsDouble(), Vector128<long>.Indices ^ Vector128.Create((long)distance)).As<double, T>() };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Zip(Simd128<T> x, Simd128<T> y, out Simd128<T> low, out Simd128<T> high)
@@ -111,11 +111,11 @@ internal readonly unsafe struct Simd128<T>(Vector128<T> lanes) : ISimd<Simd128<T
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Store(T* destination) => _lanes.Store(destination);
+    public readonly void Store(T* destination) => _lanes.Store(destination);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T Sum() => Vector128.Sum(_lanes);
+    public readonly T Sum() => Vector128.Sum(_lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Simd128<T> From<TLane>(Vector128<TLane> lanes) => new(lanes.As<TLane, T>());
+    private static Simd128<T> From<TLane>(Vector128<TLane> lanes) => new() { _lanes = lanes.As<TLane, T>() };
 }

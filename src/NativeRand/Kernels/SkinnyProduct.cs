@@ -14,11 +14,14 @@ internal static unsafe class SkinnyProduct
     /// <summary>The size of a block of X or of Y. Both stay in the second-level cache while A streams through.</summary>
     private const int BlockBytes = 256 << 10;
 
-    /// <summary>The columns of a column-major A read side by side. Each is on a page of its own, and the TLB holds about this many.</summary>
+    /// <summary>
+    /// The columns of a column-major A read side by side. Each is on a page of its own, and the TLB holds about this many.
+    /// </summary>
     private const int ColumnsAtOnce = 64;
 
     /// <summary>Y may be the leading columns of A itself: each block of rows is read whole before it is written.</summary>
-    public static void Multiply<T>(double alpha, ReadOnlyMatrixSpan<T> a, ReadOnlyMatrixSpan<T> x, double beta, MatrixSpan<T> y, Plan plan, Workspace workspace)
+    public static void Multiply<T>(
+        double alpha, ReadOnlyMatrixSpan<T> a, ReadOnlyMatrixSpan<T> x, double beta, MatrixSpan<T> y, Plan plan, Workspace workspace)
         where T : unmanaged
     {
         using var scratch = workspace.Scope();
@@ -31,20 +34,20 @@ internal static unsafe class SkinnyProduct
     }
 
     /// <summary>Room for each thread's blocks of X and Y.</summary>
-    public static BlockBuffers Buffers<T>(int width, int threads, Scratch scratch)
+    public static BlockBuffers<T> Buffers<T>(int width, int threads, Scratch scratch)
         where T : unmanaged
     {
         var padded = Interval.RoundUp(width, Simd.Lanes<T>());
         var rows = Math.Max(1, BlockBytes / (padded * sizeof(T)) / 64) * 64;
-        return new((nint)scratch.Pointer<T>(2L * threads * rows * padded), rows, padded);
+        return new(new(threads, 2L * rows * padded, scratch), rows, padded);
     }
 
     public static void MultiplySerially<T>(
-        double alpha, ReadOnlyMatrixSpan<T> a, ReadOnlyMatrixSpan<T> x, double beta, MatrixSpan<T> y, BlockBuffers buffers, int thread)
+        double alpha, ReadOnlyMatrixSpan<T> a, ReadOnlyMatrixSpan<T> x, double beta, MatrixSpan<T> y, BlockBuffers<T> buffers, int thread)
         where T : unmanaged
     {
-        var xBuffer = buffers.Block<T>(2 * thread);
-        var yBuffer = buffers.Block<T>((2 * thread) + 1);
+        var xBuffer = buffers.Block(thread, 0);
+        var yBuffer = buffers.Block(thread, 1);
         var readsXInPlace = !x.IsColumnMajor && x.Columns == buffers.Width && alpha == 1;
         var depth = a.IsColumnMajor ? ColumnsAtOnce : buffers.Rows;
         var packed = new Interval(0, 0);
@@ -79,7 +82,9 @@ internal static unsafe class SkinnyProduct
                 {
                     var column = inner.Start + step.Start;
                     var tiles = new SkinnyTiles<T>(
-                        a.Slice(rows.Start, column, rows.Length, step.Length), block.RowBlock(step), yBuffer, accumulate: beta != 0 || column > 0);
+                        a.Slice(
+                            rows.Start, column, rows.Length,
+                            step.Length), block.RowBlock(step), yBuffer, accumulate: beta != 0 || column > 0);
                     Simd.Run<T, SkinnyTiles<T>>(ref tiles);
                 }
             }
@@ -88,10 +93,11 @@ internal static unsafe class SkinnyProduct
         }
     }
 
-    /// <summary>Row-major blocks of one size, end to end.</summary>
-    internal readonly record struct BlockBuffers(nint Address, int Rows, int Width)
+    /// <summary>Two row-major blocks of one size for each thread.</summary>
+    internal readonly record struct BlockBuffers<T>(PerThread<T> Memory, int Rows, int Width)
+        where T : unmanaged
     {
-        public MatrixSpan<T> Block<T>(int index)
-            where T : unmanaged => MatrixSpan.RowMajor((T*)Address + ((long)index * Rows * Width), Rows, Width);
+        public MatrixSpan<T> Block(int thread, int index) =>
+            MatrixSpan.RowMajor(Memory[thread] + ((long)index * Rows * Width), Rows, Width);
     }
 }

@@ -7,7 +7,8 @@ namespace NativeRand.Kernels;
 /// X and Y, which are padded to whole vectors. A is read one entry at a time, so it may lie in either layout, unpacked.
 /// </summary>
 /// <remarks>Y must have room for whole tiles: its row count rounded up to <see cref="Height"/>.</remarks>
-internal readonly unsafe ref struct SkinnyTiles<T>(ReadOnlyMatrixSpan<T> a, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool accumulate) : IKernel
+internal readonly unsafe ref struct SkinnyTiles<T>(ReadOnlyMatrixSpan<T> a, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool accumulate)
+    : IKernel
     where T : unmanaged
 {
     /// <summary>How far down each column of a column-major A to prefetch. The processor cannot follow so many streams by itself.</summary>

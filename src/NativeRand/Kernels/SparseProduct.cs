@@ -24,13 +24,13 @@ internal static unsafe class SparseProduct
             using var scratch = workspace.Scope();
             var width = Padded<T>(columns.Length);
             var plan = Plan.For(Nanoseconds(a, width), a.Lines);
-            var tiles = scratch.Matrix<T>(TileLines * plan.Threads, width, MatrixLayout.RowMajor);
+            var tiles = new PerThread<T>(plan.Threads, TileLines * width, scratch);
             var panel = AsPanel(x.ColumnBlock(columns), width, scratch);
             ThreadTeam.For(plan, a, panel, y.ColumnBlock(columns), tiles, static (part, a, panel, y, tiles) =>
             {
                 foreach (var lines in a.Share(part).Chunks(TileLines))
                 {
-                    var tile = tiles.RowBlock(new(part.Thread * TileLines, lines.Length));
+                    var tile = tiles.Matrix(part.Thread, lines.Length, panel.Columns, MatrixLayout.RowMajor);
                     Run(a, lines.Start, tile, panel, scatter: false);
                     tile.FirstColumns(y.Columns).CopyTo(y.RowBlock(lines));
                 }
@@ -47,15 +47,16 @@ internal static unsafe class SparseProduct
             using var scratch = workspace.Scope();
             var width = Padded<T>(columns.Length);
             var plan = Plan.PerThread(Nanoseconds(a, width), a.Values.Length / Math.Max(1, y.Rows) / EntriesPerPrivateRow);
-            var tiles = scratch.Matrix<T>(TileLines * plan.Threads, width, MatrixLayout.RowMajor);
+            var tiles = new PerThread<T>(plan.Threads, TileLines * width, scratch);
             var sums = new PartialSums<T>(y.Rows, width, MatrixLayout.RowMajor, plan.Parts, scratch);
-            tiles.Clear();
             ThreadTeam.For(plan, a, x.ColumnBlock(columns), sums, tiles, static (part, a, x, sums, tiles) =>
             {
+                var room = tiles.Matrix(part.Thread, TileLines, sums[0].Columns, MatrixLayout.RowMajor);
+                room.Clear();
                 sums[part.Index].Clear();
                 foreach (var lines in a.Share(part).Chunks(TileLines))
                 {
-                    var tile = tiles.RowBlock(new(part.Thread * TileLines, lines.Length));
+                    var tile = room.RowBlock(new(0, lines.Length));
                     x.RowBlock(lines).CopyTo(tile.FirstColumns(x.Columns));
                     Run(a, lines.Start, tile, sums[part.Index], scatter: true);
                 }

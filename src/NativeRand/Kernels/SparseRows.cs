@@ -6,7 +6,8 @@ namespace NativeRand.Kernels;
 /// The inner loops of <see cref="SparseProduct"/>. Each stored entry joins a row of the tile, which runs alongside the
 /// matrix's lines, to a row of the panel, which its index picks. Both are row-major, and whole pairs of vectors wide.
 /// </summary>
-internal readonly unsafe ref struct SparseRows<T>(CompressedLines<T> a, int firstLine, MatrixSpan<T> tile, MatrixSpan<T> panel, bool scatter) : IKernel
+internal readonly unsafe ref struct SparseRows<T>(
+    CompressedLines<T> a, int firstLine, MatrixSpan<T> tile, MatrixSpan<T> panel, bool scatter) : IKernel
     where T : unmanaged
 {
     /// <summary>How many entries ahead a row of the panel is requested: enough to cover a trip to memory.</summary>

@@ -18,7 +18,7 @@ internal static unsafe class Square<TVector, TReal>
 
         Octet<TVector, TReal> rows = default;
         rows.Load(source, sourceStride, TVector.Count);
-        Riffles(ref rows);
+        rows.Transpose();
         rows.Store(destination, destinationStride, TVector.Count);
     }
 
@@ -28,9 +28,9 @@ internal static unsafe class Square<TVector, TReal>
     {
         Octet<TVector, TReal> even = default, odd = default;
         even.Load(source, 2 * sourceStride);
-        Riffles(ref even);
+        even.Transpose();
         odd.Load(source + sourceStride, 2 * sourceStride);
-        Riffles(ref odd);
+        odd.Transpose();
         Merge(even.V0, odd.V0, destination, stride);
         Merge(even.V1, odd.V1, destination + (2 * stride), stride);
         Merge(even.V2, odd.V2, destination + (4 * stride), stride);
@@ -39,25 +39,6 @@ internal static unsafe class Square<TVector, TReal>
         Merge(even.V5, odd.V5, destination + (10 * stride), stride);
         Merge(even.V6, odd.V6, destination + (12 * stride), stride);
         Merge(even.V7, odd.V7, destination + (14 * stride), stride);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Riffles(ref Octet<TVector, TReal> rows)
-    {
-        if (TVector.Count >= 2)
-        {
-            rows.Riffle(TVector.Count);
-        }
-
-        if (TVector.Count >= 4)
-        {
-            rows.Riffle(TVector.Count);
-        }
-
-        if (TVector.Count >= 8)
-        {
-            rows.Riffle(TVector.Count);
-        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

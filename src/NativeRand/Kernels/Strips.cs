@@ -93,7 +93,9 @@ internal readonly unsafe struct Strips<TVector, TReal>(TReal* data, nint rowStri
         }
     }
 
-    /// <summary>The part of a matrix that moves as whole vectors. Turning squares needs an even number of lanes for complex entries.</summary>
+    /// <summary>
+    /// The part of a matrix that moves as whole vectors. Turning squares needs an even number of lanes for complex entries.
+    /// </summary>
     private static (int Rows, int Columns) WholeVectors<T>(ReadOnlyMatrixSpan<T> a)
         where T : unmanaged
     {

@@ -7,7 +7,9 @@ internal static unsafe class Vectors
 {
     private interface IStep
     {
-        /// <summary>Handles the vector at <paramref name="x"/>, with its partner at <paramref name="y"/>, and returns the new state.</summary>
+        /// <summary>
+        /// Handles the vector at <paramref name="x"/>, with its partner at <paramref name="y"/>, and returns the new state.
+        /// </summary>
         static abstract TVector Apply<TVector, TReal>(TVector state, TVector alpha, TReal* x, TReal* y)
             where TVector : unmanaged, ISimd<TVector, TReal>
             where TReal : unmanaged;

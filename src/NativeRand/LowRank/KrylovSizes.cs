@@ -1,6 +1,8 @@
 namespace NativeRand.LowRank;
 
-/// <summary>The sizes of a block Krylov run. They do not depend on how the matrix is stored, so that every storage gives one result.</summary>
+/// <summary>
+/// The sizes of a block Krylov run. They do not depend on how the matrix is stored, so that every storage gives one result.
+/// </summary>
 /// <param name="Rank">The singular values wanted.</param>
 /// <param name="Block">The vectors per pass.</param>
 /// <param name="IsLean">Whether the bases are held to about twice the rank.</param>
@@ -9,7 +11,9 @@ internal readonly record struct KrylovSizes(int Rank, int Block, bool IsLean)
     /// <summary>From this size of the bases, memory counts for more than a restart or two.</summary>
     private const long LeanBytes = 1L << 30;
 
-    /// <summary>The most columns of a basis. A decaying spectrum converges within about three times the rank, and so without a restart.</summary>
+    /// <summary>
+    /// The most columns of a basis. A decaying spectrum converges within about three times the rank, and so without a restart.
+    /// </summary>
     public int Capacity => (int)Math.Min(int.MaxValue / 2, (Interval.Units(Rank, Block) + (long)SpareBlocks) * Block);
 
     /// <summary>The columns that survive a restart: the wanted ones, and a third of the rest to widen their gap.</summary>

@@ -7,7 +7,9 @@ public static class QbFactorization
 {
     /// <summary>Factors the matrix, and allocates the result.</summary>
     /// <param name="a">The matrix, which is not modified.</param>
-    /// <param name="columns">The columns of Q: the target rank k plus an oversampling p of 5 to 10, and at most the smaller size of the matrix.</param>
+    /// <param name="columns">
+    /// The columns of Q: the target rank k plus an oversampling p of 5 to 10, and at most the smaller size of the matrix.
+    /// </param>
     /// <param name="options">The settings.</param>
     /// <exception cref="ArgumentException">A size or a setting is wrong, or the matrix holds a NaN or an infinity.</exception>
     public static QbResult<T> Compute<T>(ReadOnlyMatrixSpan<T> a, int columns, RangeFinderOptions options = default)
@@ -32,7 +34,9 @@ public static class QbFactorization
     /// <param name="workspace">Scratch memory, to be reused from call to call.</param>
     /// <param name="options">The settings.</param>
     /// <returns>A report whose error estimate is ‖A − QQᴴA‖ / ‖A‖ in the Frobenius norm.</returns>
-    /// <exception cref="ArgumentException">A size or a setting is wrong, memory is shared, or the matrix holds a NaN or an infinity.</exception>
+    /// <exception cref="ArgumentException">
+    /// A size or a setting is wrong, memory is shared, or the matrix holds a NaN or an infinity.
+    /// </exception>
     public static ConvergenceReport Compute<T>(
         ReadOnlyMatrixSpan<T> a, MatrixSpan<T> q, MatrixSpan<T> b, Workspace workspace, RangeFinderOptions options = default)
         where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), q, b, workspace, options);
@@ -52,7 +56,8 @@ public static class QbFactorization
         ILinearOperator<T> a, MatrixSpan<T> q, MatrixSpan<T> b, Workspace workspace, RangeFinderOptions options = default)
         where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), q, b, workspace, options);
 
-    private static ConvergenceReport Run<T>(AnyMatrix<T> a, MatrixSpan<T> q, MatrixSpan<T> b, Workspace workspace, RangeFinderOptions options)
+    private static ConvergenceReport Run<T>(
+        AnyMatrix<T> a, MatrixSpan<T> q, MatrixSpan<T> b, Workspace workspace, RangeFinderOptions options)
         where T : unmanaged, INumberBase<T>
     {
         Require.Shape<T>(b, q.Columns, a.Columns);

@@ -38,9 +38,12 @@ public static class RandomizedSvd
     /// <param name="workspace">Scratch memory, to be reused from call to call.</param>
     /// <param name="options">The settings.</param>
     /// <returns>A report whose error estimate is the largest relative error of a singular value.</returns>
-    /// <exception cref="ArgumentException">A size or a setting is wrong, memory is shared, or the matrix holds a NaN or an infinity.</exception>
+    /// <exception cref="ArgumentException">
+    /// A size or a setting is wrong, memory is shared, or the matrix holds a NaN or an infinity.
+    /// </exception>
     public static ConvergenceReport Compute<T>(
-        ReadOnlyMatrixSpan<T> a, MatrixSpan<T> u, Span<double> singularValues, MatrixSpan<T> v, Workspace workspace, SvdOptions options = default)
+        ReadOnlyMatrixSpan<T> a, MatrixSpan<T> u, Span<double> singularValues, MatrixSpan<T> v, Workspace workspace,
+        SvdOptions options = default)
         where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), u, singularValues, v, workspace, options);
 
     /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, MatrixSpan{T}, Span{double}, MatrixSpan{T}, Workspace, SvdOptions)"/>
@@ -55,7 +58,8 @@ public static class RandomizedSvd
 
     /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, MatrixSpan{T}, Span{double}, MatrixSpan{T}, Workspace, SvdOptions)"/>
     public static ConvergenceReport Compute<T>(
-        ILinearOperator<T> a, MatrixSpan<T> u, Span<double> singularValues, MatrixSpan<T> v, Workspace workspace, SvdOptions options = default)
+        ILinearOperator<T> a, MatrixSpan<T> u, Span<double> singularValues, MatrixSpan<T> v, Workspace workspace,
+        SvdOptions options = default)
         where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), u, singularValues, v, workspace, options);
 
     private static SvdResult<T> Allocate<T>(AnyMatrix<T> a, int rank, SvdOptions options)
@@ -67,7 +71,8 @@ public static class RandomizedSvd
         return new(u, singularValues, v, Run<T>(a, u, singularValues, v, workspace, options));
     }
 
-    private static ConvergenceReport Run<T>(AnyMatrix<T> a, MatrixSpan<T> u, Span<double> singularValues, MatrixSpan<T> v, Workspace workspace, SvdOptions options)
+    private static ConvergenceReport Run<T>(
+        AnyMatrix<T> a, MatrixSpan<T> u, Span<double> singularValues, MatrixSpan<T> v, Workspace workspace, SvdOptions options)
         where T : unmanaged, INumberBase<T>
     {
         ArgumentNullException.ThrowIfNull(workspace);

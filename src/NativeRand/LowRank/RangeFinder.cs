@@ -4,13 +4,20 @@ using NativeRand.Threading;
 
 namespace NativeRand.LowRank;
 
-/// <summary>An orthonormal Q with A ≈ QQᴴA, from a random sample of the range of A and power steps (Halko, Martinsson and Tropp, 2011).</summary>
-/// <remarks>It makes 2q + 1 passes, and one more with a structured sketch. There is no tolerance to miss, so a report always says converged; its estimate comes from independent probes.</remarks>
+/// <summary>
+/// An orthonormal Q with A ≈ QQᴴA, from a random sample of the range of A and power steps (Halko, Martinsson and Tropp, 2011).
+/// </summary>
+/// <remarks>
+/// It makes 2q + 1 passes, and one more with a structured sketch. There is no tolerance to miss, so a report always says converged;
+/// its estimate comes from independent probes.
+/// </remarks>
 public static class RangeFinder
 {
     /// <summary>Finds the basis, and allocates the result.</summary>
     /// <param name="a">The matrix, which is not modified.</param>
-    /// <param name="columns">The columns of Q: the target rank k plus an oversampling p of 5 to 10, and at most the smaller size of the matrix.</param>
+    /// <param name="columns">
+    /// The columns of Q: the target rank k plus an oversampling p of 5 to 10, and at most the smaller size of the matrix.
+    /// </param>
     /// <param name="options">The settings.</param>
     /// <exception cref="ArgumentException">A size or a setting is wrong, or the matrix holds a NaN or an infinity.</exception>
     public static RangeResult<T> Compute<T>(ReadOnlyMatrixSpan<T> a, int columns, RangeFinderOptions options = default)
@@ -34,8 +41,11 @@ public static class RangeFinder
     /// <param name="workspace">Scratch memory, to be reused from call to call.</param>
     /// <param name="options">The settings.</param>
     /// <returns>A report whose error estimate is ‖A − QQᴴA‖ / ‖A‖ in the Frobenius norm.</returns>
-    /// <exception cref="ArgumentException">A size or a setting is wrong, memory is shared, or the matrix holds a NaN or an infinity.</exception>
-    public static ConvergenceReport Compute<T>(ReadOnlyMatrixSpan<T> a, MatrixSpan<T> q, Workspace workspace, RangeFinderOptions options = default)
+    /// <exception cref="ArgumentException">
+    /// A size or a setting is wrong, memory is shared, or the matrix holds a NaN or an infinity.
+    /// </exception>
+    public static ConvergenceReport Compute<T>(
+        ReadOnlyMatrixSpan<T> a, MatrixSpan<T> q, Workspace workspace, RangeFinderOptions options = default)
         where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), q, b: default, workspace, options);
 
     /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, MatrixSpan{T}, Workspace, RangeFinderOptions)"/>
@@ -47,11 +57,13 @@ public static class RangeFinder
         where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), q, b: default, workspace, options);
 
     /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, MatrixSpan{T}, Workspace, RangeFinderOptions)"/>
-    public static ConvergenceReport Compute<T>(ILinearOperator<T> a, MatrixSpan<T> q, Workspace workspace, RangeFinderOptions options = default)
+    public static ConvergenceReport Compute<T>(
+        ILinearOperator<T> a, MatrixSpan<T> q, Workspace workspace, RangeFinderOptions options = default)
         where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), q, b: default, workspace, options);
 
     /// <summary>Finds Q, and B = QᴴA unless that is empty.</summary>
-    internal static ConvergenceReport Run<T>(AnyMatrix<T> matrix, MatrixSpan<T> q, MatrixSpan<T> b, Workspace workspace, RangeFinderOptions options)
+    internal static ConvergenceReport Run<T>(
+        AnyMatrix<T> matrix, MatrixSpan<T> q, MatrixSpan<T> b, Workspace workspace, RangeFinderOptions options)
         where T : unmanaged, INumberBase<T>
     {
         ArgumentNullException.ThrowIfNull(workspace);

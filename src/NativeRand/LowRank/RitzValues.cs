@@ -13,7 +13,9 @@ internal readonly ref struct RitzValues<T>(ReadOnlySpan<double> values, ReadOnly
     /// <summary>Values within this many residuals of each other cannot be told apart yet.</summary>
     private const double Unresolved = 4;
 
-    /// <summary>Values whose spread is below this share of their distance to the last wanted one are, to the iteration, one value.</summary>
+    /// <summary>
+    /// Values whose spread is below this share of their distance to the last wanted one are, to the iteration, one value.
+    /// </summary>
     private const double ClusterSpread = 0.05;
 
     private readonly ReadOnlySpan<double> _values = values;

@@ -6,7 +6,9 @@ using NativeRand.Sketching;
 
 namespace NativeRand.LowRank;
 
-/// <summary>The classic range finder: a sketch of A, then stabilised power steps. A few Gaussian probes measure what its basis misses.</summary>
+/// <summary>
+/// The classic range finder: a sketch of A, then stabilised power steps. A few Gaussian probes measure what its basis misses.
+/// </summary>
 internal readonly ref struct SampledRange<T>
     where T : unmanaged, INumberBase<T>
 {
@@ -46,7 +48,9 @@ internal readonly ref struct SampledRange<T>
     /// <summary>An estimate of ‖A‖ in the Frobenius norm.</summary>
     public double Norm { get; }
 
-    /// <summary>An estimate of ‖A − QQᴴA‖ in the Frobenius norm: for a Gaussian vector g, the mean of ‖Mg‖² is the square of that norm of M.</summary>
+    /// <summary>
+    /// An estimate of ‖A − QQᴴA‖ in the Frobenius norm: for a Gaussian vector g, the mean of ‖Mg‖² is the square of that norm of M.
+    /// </summary>
     public double Missed()
     {
         using var scratch = _workspace.Scope();
@@ -58,7 +62,9 @@ internal readonly ref struct SampledRange<T>
         return Matrices.Norm<T>(_probes, _workspace) / Math.Sqrt(Probes);
     }
 
-    /// <summary>The probes share the sketch's pass where that is a product. Otherwise they go first, since they see every entry of A.</summary>
+    /// <summary>
+    /// The probes share the sketch's pass where that is a product. Otherwise they go first, since they see every entry of A.
+    /// </summary>
     private void Sample(CheckedOperator<T> a, Sketch sketch, long seed, MatrixSpan<T> test, MatrixSpan<T> sample)
     {
         var probes = test.ColumnBlock(new(W.Columns, Probes));

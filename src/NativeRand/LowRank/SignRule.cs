@@ -3,7 +3,9 @@ using NativeRand.Threading;
 
 namespace NativeRand.LowRank;
 
-/// <summary>Fixes the free sign or phase of each pair of singular vectors: the first of the largest entries of v is real and positive.</summary>
+/// <summary>
+/// Fixes the free sign or phase of each pair of singular vectors: the first of the largest entries of v is real and positive.
+/// </summary>
 internal static class SignRule
 {
     /// <summary>Entries within 0.1% of the largest count as largest, so that rounding cannot break a tie such as (1, −1)/√2.</summary>

@@ -84,7 +84,8 @@ internal static class SvdFactors
         where T : unmanaged, INumberBase<T>
     {
         var order = Math.Min(a.Rows, a.Columns);
-        var svd = new SvdFactors<T>(scratch.Matrix<T>(a.Rows, order), scratch.Span<double>(order), scratch.Matrix<T>(order, a.Columns).Transpose());
+        var svd = new SvdFactors<T>(
+            scratch.Matrix<T>(a.Rows, order), scratch.Span<double>(order), scratch.Matrix<T>(order, a.Columns).Transpose());
         LapackSvd.Factor(a, svd.U, svd.Values, svd.V.Transpose(), workspace);
         Vectors.Conjugate(svd.V.Packed);
         return svd;

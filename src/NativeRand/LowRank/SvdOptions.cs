@@ -19,7 +19,9 @@ public readonly struct SvdOptions
     /// </summary>
     public double ValueTolerance { get => _valueTolerance ?? 1e-3; init => _valueTolerance = value; }
 
-    /// <summary>Block Krylov: the most passes over the matrix, at least 2; the default is 1000. A low limit makes the blocks wider.</summary>
+    /// <summary>
+    /// Block Krylov: the most passes over the matrix, at least 2; the default is 1000. A low limit makes the blocks wider.
+    /// </summary>
     public int MaxPasses { get => _maxPasses ?? 1000; init => _maxPasses = value; }
 
     /// <summary>
@@ -49,7 +51,8 @@ public readonly struct SvdOptions
     /// <summary>Hears how the call stands after each pass, on the calling thread.</summary>
     public IProgress<ConvergenceReport>? Progress { get; init; }
 
-    internal RangeFinderOptions ForRangeFinder() => new() { PowerIterations = PowerIterations, Sketch = Sketch, Seed = Seed, Progress = Progress };
+    internal RangeFinderOptions ForRangeFinder() =>
+        new() { PowerIterations = PowerIterations, Sketch = Sketch, Seed = Seed, Progress = Progress };
 
     internal void Validate<T>()
     {

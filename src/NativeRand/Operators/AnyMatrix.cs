@@ -2,7 +2,9 @@ using NativeRand.Kernels;
 
 namespace NativeRand.Operators;
 
-/// <summary>A dense view or an operator, or the adjoint of either. A view cannot implement an interface without being copied or pinned.</summary>
+/// <summary>
+/// A dense view or an operator, or the adjoint of either. A view cannot implement an interface without being copied or pinned.
+/// </summary>
 internal readonly ref struct AnyMatrix<T>
     where T : unmanaged, INumberBase<T>
 {

@@ -10,7 +10,8 @@ internal sealed class CallbackOperator<T>(int rows, int columns, BlockProduct<T>
 
     public void Apply(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Workspace workspace) => Call(apply, rows, columns, x, y, workspace);
 
-    public void ApplyAdjoint(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Workspace workspace) => Call(applyAdjoint, columns, rows, x, y, workspace);
+    public void ApplyAdjoint(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Workspace workspace) =>
+        Call(applyAdjoint, columns, rows, x, y, workspace);
 
     private static void Call(BlockProduct<T> product, int rows, int columns, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Workspace workspace)
     {

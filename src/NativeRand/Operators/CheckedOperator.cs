@@ -128,7 +128,9 @@ internal readonly ref struct CheckedOperator<T>
         return Matrices.MaxAbs<T>(y, _workspace);
     }
 
-    /// <summary>Blocks are multiplied by one power of two before a product, where it would leave the range of T, and by another after it.</summary>
+    /// <summary>
+    /// Blocks are multiplied by one power of two before a product, where it would leave the range of T, and by another after it.
+    /// </summary>
     private struct State
     {
         public int Passes, ExponentBefore, ExponentAfter;

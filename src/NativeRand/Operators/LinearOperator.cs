@@ -42,7 +42,8 @@ public static class LinearOperator
 
     /// <summary>Gives a user's code what <see cref="ILinearOperator{T}"/> promises it: column-major blocks, and a zero Y.</summary>
     internal static void CallUser<T, TState>(
-        TState state, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Workspace workspace, Action<TState, ReadOnlyMatrixSpan<T>, MatrixSpan<T>> product)
+        TState state, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Workspace workspace,
+        Action<TState, ReadOnlyMatrixSpan<T>, MatrixSpan<T>> product)
         where T : unmanaged
     {
         using var scratch = workspace.Scope();

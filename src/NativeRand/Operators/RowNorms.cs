@@ -7,7 +7,9 @@ namespace NativeRand.Operators;
 /// <summary>The norms of the rows of a dense or sparse matrix, at any scale.</summary>
 internal static class RowNorms
 {
-    /// <summary>The norms divided by the largest magnitude of a part of an entry, which is returned. Throws if an entry is not finite.</summary>
+    /// <summary>
+    /// The norms divided by the largest magnitude of a part of an entry, which is returned. Throws if an entry is not finite.
+    /// </summary>
     /// <remarks>Entries of a sparse matrix that are stored at one position count separately.</remarks>
     public static double Relative<T>(AnyMatrix<T> a, Span<double> norms, string name, Workspace workspace)
         where T : unmanaged, INumberBase<T>

@@ -3,35 +3,43 @@ namespace NativeRand.Operators;
 /// <summary>Makes sparse matrices, and checks their structure.</summary>
 public static class SparseMatrix
 {
-    /// <summary>A matrix over the caller's CSR arrays, which are not copied. Their values may change between calls; their structure may not.</summary>
+    /// <summary>
+    /// A matrix over the caller's CSR arrays, which are not copied. Their values may change between calls; their structure may not.
+    /// </summary>
     /// <param name="rows">The number of rows.</param>
     /// <param name="columns">The number of columns.</param>
     /// <param name="offsets">Where each row starts, from 0, and then the number of entries: SciPy's <c>indptr</c>.</param>
     /// <param name="indices">The column of each entry. What lies beyond the last offset is ignored.</param>
     /// <param name="values">The entries.</param>
     /// <exception cref="ArgumentException">The arrays do not describe a matrix of this shape.</exception>
-    public static SparseMatrix<T> FromCsr<T>(int rows, int columns, ReadOnlyMemory<int> offsets, ReadOnlyMemory<int> indices, ReadOnlyMemory<T> values)
+    public static SparseMatrix<T> FromCsr<T>(
+        int rows, int columns, ReadOnlyMemory<int> offsets, ReadOnlyMemory<int> indices, ReadOnlyMemory<T> values)
         where T : unmanaged, INumberBase<T> => Over(rows, columns, MatrixLayout.RowMajor, offsets, indices, values);
 
     /// <inheritdoc cref="FromCsr{T}(int, int, ReadOnlyMemory{int}, ReadOnlyMemory{int}, ReadOnlyMemory{T})"/>
     public static SparseMatrix<T> FromCsr<T>(int rows, int columns, int[] offsets, int[] indices, T[] values)
         where T : unmanaged, INumberBase<T> => Over<T>(rows, columns, MatrixLayout.RowMajor, offsets, indices, values);
 
-    /// <summary>A matrix over the caller's CSC arrays, which are not copied. Their values may change between calls; their structure may not.</summary>
+    /// <summary>
+    /// A matrix over the caller's CSC arrays, which are not copied. Their values may change between calls; their structure may not.
+    /// </summary>
     /// <param name="rows">The number of rows.</param>
     /// <param name="columns">The number of columns.</param>
     /// <param name="offsets">Where each column starts, from 0, and then the number of entries: SciPy's <c>indptr</c>.</param>
     /// <param name="indices">The row of each entry. What lies beyond the last offset is ignored.</param>
     /// <param name="values">The entries.</param>
     /// <exception cref="ArgumentException">The arrays do not describe a matrix of this shape.</exception>
-    public static SparseMatrix<T> FromCsc<T>(int rows, int columns, ReadOnlyMemory<int> offsets, ReadOnlyMemory<int> indices, ReadOnlyMemory<T> values)
+    public static SparseMatrix<T> FromCsc<T>(
+        int rows, int columns, ReadOnlyMemory<int> offsets, ReadOnlyMemory<int> indices, ReadOnlyMemory<T> values)
         where T : unmanaged, INumberBase<T> => Over(rows, columns, MatrixLayout.ColumnMajor, offsets, indices, values);
 
     /// <inheritdoc cref="FromCsc{T}(int, int, ReadOnlyMemory{int}, ReadOnlyMemory{int}, ReadOnlyMemory{T})"/>
     public static SparseMatrix<T> FromCsc<T>(int rows, int columns, int[] offsets, int[] indices, T[] values)
         where T : unmanaged, INumberBase<T> => Over<T>(rows, columns, MatrixLayout.ColumnMajor, offsets, indices, values);
 
-    /// <summary>Compresses a list of entries in any order. The result has sorted indices, and entries at one position are added up.</summary>
+    /// <summary>
+    /// Compresses a list of entries in any order. The result has sorted indices, and entries at one position are added up.
+    /// </summary>
     /// <param name="rows">The number of rows.</param>
     /// <param name="columns">The number of columns.</param>
     /// <param name="rowIndices">The row of each entry, from 0.</param>
@@ -40,7 +48,8 @@ public static class SparseMatrix
     /// <param name="layout">Row-major for CSR, or column-major for CSC.</param>
     /// <exception cref="ArgumentException">The lists differ in length, or a position is outside the matrix.</exception>
     public static SparseMatrix<T> FromTriplets<T>(
-        int rows, int columns, ReadOnlySpan<int> rowIndices, ReadOnlySpan<int> columnIndices, ReadOnlySpan<T> values, MatrixLayout layout = MatrixLayout.RowMajor)
+        int rows, int columns, ReadOnlySpan<int> rowIndices, ReadOnlySpan<int> columnIndices, ReadOnlySpan<T> values,
+        MatrixLayout layout = MatrixLayout.RowMajor)
         where T : unmanaged, INumberBase<T>
     {
         RequireShape<T>(rows, columns);
@@ -91,7 +100,8 @@ public static class SparseMatrix
     {
         if (offsets.Length != lines + 1)
         {
-            throw new ArgumentException($"There are {offsets.Length} offsets, but {lines} compressed lines need {lines + 1}.", nameof(offsets));
+            throw new ArgumentException(
+                $"There are {offsets.Length} offsets, but {lines} compressed lines need {lines + 1}.", nameof(offsets));
         }
 
         if (offsets[0] != 0)
@@ -103,7 +113,8 @@ public static class SparseMatrix
         {
             if (offsets[i] < offsets[i - 1])
             {
-                throw new ArgumentException($"offsets[{i}] is {offsets[i]}, after {offsets[i - 1]}. Offsets may not decrease.", nameof(offsets));
+                throw new ArgumentException(
+                    $"offsets[{i}] is {offsets[i]}, after {offsets[i - 1]}. Offsets may not decrease.", nameof(offsets));
             }
         }
 

@@ -8,7 +8,8 @@ namespace NativeRand.Operators;
 public sealed class SparseMatrix<T> : ILinearOperator<T>
     where T : unmanaged, INumberBase<T>
 {
-    internal SparseMatrix(int rows, int columns, MatrixLayout layout, ReadOnlyMemory<int> offsets, ReadOnlyMemory<int> indices, ReadOnlyMemory<T> values) =>
+    internal SparseMatrix(
+        int rows, int columns, MatrixLayout layout, ReadOnlyMemory<int> offsets, ReadOnlyMemory<int> indices, ReadOnlyMemory<T> values) =>
         (Rows, Columns, Layout, Offsets, Indices, Values) = (rows, columns, layout, offsets, indices, values);
 
     /// <inheritdoc/>
@@ -20,7 +21,9 @@ public sealed class SparseMatrix<T> : ILinearOperator<T>
     /// <summary><see cref="MatrixLayout.RowMajor"/> for CSR, and <see cref="MatrixLayout.ColumnMajor"/> for CSC.</summary>
     public MatrixLayout Layout { get; }
 
-    /// <summary>Where each row (CSR) or column (CSC) starts in <see cref="Indices"/> and <see cref="Values"/>, and where the last ends.</summary>
+    /// <summary>
+    /// Where each row (CSR) or column (CSC) starts in <see cref="Indices"/> and <see cref="Values"/>, and where the last ends.
+    /// </summary>
     public ReadOnlyMemory<int> Offsets { get; }
 
     /// <summary>The column (CSR) or row (CSC) of each stored entry.</summary>
@@ -32,7 +35,8 @@ public sealed class SparseMatrix<T> : ILinearOperator<T>
     internal bool IsCsr => Layout == MatrixLayout.RowMajor;
 
     /// <summary>The transpose, over the same arrays. Complex entries are not conjugated.</summary>
-    public SparseMatrix<T> Transpose() => new(Columns, Rows, IsCsr ? MatrixLayout.ColumnMajor : MatrixLayout.RowMajor, Offsets, Indices, Values);
+    public SparseMatrix<T> Transpose() =>
+        new(Columns, Rows, IsCsr ? MatrixLayout.ColumnMajor : MatrixLayout.RowMajor, Offsets, Indices, Values);
 
     /// <summary>A dense copy.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The entries would not fit one array.</exception>

@@ -7,7 +7,8 @@ internal static class Triplets
 {
     /// <summary>The arrays of indices and values may be longer than the last offset, where repeated positions were added up.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static (int[] Offsets, int[] Indices, T[] Values) Compress<T>(int lines, ReadOnlySpan<int> lineOf, ReadOnlySpan<int> indexOf, ReadOnlySpan<T> valueOf)
+    public static (int[] Offsets, int[] Indices, T[] Values) Compress<T>(
+        int lines, ReadOnlySpan<int> lineOf, ReadOnlySpan<int> indexOf, ReadOnlySpan<T> valueOf)
         where T : unmanaged, INumberBase<T>
     {
         var offsets = new int[lines + 1];

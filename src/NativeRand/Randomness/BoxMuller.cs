@@ -78,8 +78,10 @@ internal readonly unsafe struct BoxMuller(ulong* words, int groups, double devia
             var s = (m - Of(1)) / (m + Of(1));
             var z = s * s;
             var z4 = z * z * (z * z);
-            var tail = TVector.MultiplyAdd(z4, TVector.MultiplyAdd(z, Of(2.0 / 19), Of(2.0 / 17)), Cubic(z, 2.0 / 9, 2.0 / 11, 2.0 / 13, 2.0 / 15));
-            return TVector.MultiplyAdd(exponent, Of(0.6931471805599453), s * TVector.MultiplyAdd(z4, tail, Cubic(z, 2, 2.0 / 3, 2.0 / 5, 2.0 / 7)));
+            var tail = TVector.MultiplyAdd(
+                z4, TVector.MultiplyAdd(z, Of(2.0 / 19), Of(2.0 / 17)), Cubic(z, 2.0 / 9, 2.0 / 11, 2.0 / 13, 2.0 / 15));
+            return TVector.MultiplyAdd(
+                exponent, Of(0.6931471805599453), s * TVector.MultiplyAdd(z4, tail, Cubic(z, 2, 2.0 / 3, 2.0 / 5, 2.0 / 7)));
         }
 
         /// <summary>Taylor's series in z = x², for |x| ≤ π/4.</summary>

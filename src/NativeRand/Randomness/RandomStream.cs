@@ -93,7 +93,9 @@ internal readonly unsafe record struct RandomStream(ulong Seed, uint Purpose = 0
             var cutsRows = destination.Rows / TileRows >= part.Count;
             var rows = cutsRows ? part.Of(destination.Rows, TileRows) : new(0, destination.Rows);
             var columns = cutsRows ? new(0, destination.Columns) : part.Of(destination.Columns, TileColumns);
-            stream.FillSerially(destination.RowBlock(rows).ColumnBlock(columns), job.size, job.signs, job.firstRow + rows.Start, job.firstColumn + columns.Start);
+            stream.FillSerially(
+                destination.RowBlock(rows).ColumnBlock(columns), job.size, job.signs, job.firstRow + rows.Start,
+                job.firstColumn + columns.Start);
         });
     }
 

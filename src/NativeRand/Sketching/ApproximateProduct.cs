@@ -10,11 +10,15 @@ namespace NativeRand.Sketching;
 /// </remarks>
 public static class ApproximateProduct
 {
-    /// <summary>A number of samples for which the Frobenius error is at most ε·‖A‖·‖B‖, in Frobenius norms, with probability 1 − δ.</summary>
+    /// <summary>
+    /// A number of samples for which the Frobenius error is at most ε·‖A‖·‖B‖, in Frobenius norms, with probability 1 − δ.
+    /// </summary>
     /// <param name="error">ε, between 0 and 1.</param>
     /// <param name="failureProbability">δ, between 0 and 1.</param>
     /// <param name="kind">The kind to be used. Automatic stands for sampling by norms.</param>
-    /// <exception cref="ArgumentException">An argument is out of range, or the kind is uniform sampling, for which no size suits all inputs.</exception>
+    /// <exception cref="ArgumentException">
+    /// An argument is out of range, or the kind is uniform sampling, for which no size suits all inputs.
+    /// </exception>
     public static int SampleSize(double error, double failureProbability = 0.01, SketchKind kind = SketchKind.Automatic)
     {
         Require.Fraction(error);
@@ -27,7 +31,8 @@ public static class ApproximateProduct
         {
             SketchKind.Automatic or SketchKind.WeightedSampling =>
                 Math.Min(1 / failureProbability, Math.Pow(1 + Math.Sqrt(-8 * Math.Log(failureProbability)), 2)),
-            SketchKind.UniformSampling => throw new ArgumentException("No number of uniform samples suits every input. Sample by norms.", nameof(kind)),
+            SketchKind.UniformSampling => throw new ArgumentException(
+                "No number of uniform samples suits every input. Sample by norms.", nameof(kind)),
             SketchKind.Hadamard or SketchKind.Fourier => 3 / failureProbability,
             SketchKind.Hartley or SketchKind.Givens => 6 / failureProbability,
             _ => 2.25 / failureProbability,
@@ -41,7 +46,8 @@ public static class ApproximateProduct
     /// <param name="samples">ℓ, the number of samples or the size of the sketch, perhaps from <see cref="SampleSize"/>.</param>
     /// <param name="options">The kind of sketch and its seed.</param>
     /// <exception cref="ArgumentException">The shapes do not fit, or an entry or the result is not finite.</exception>
-    public static ProductResult<T> Multiply<T>(ReadOnlyMatrixSpan<T> a, ReadOnlyMatrixSpan<T> b, int samples, SketchOptions options = default)
+    public static ProductResult<T> Multiply<T>(
+        ReadOnlyMatrixSpan<T> a, ReadOnlyMatrixSpan<T> b, int samples, SketchOptions options = default)
         where T : unmanaged, INumberBase<T> => Allocate(new AnyMatrix<T>(a), new(b), isGram: false, samples, options);
 
     /// <inheritdoc cref="Multiply{T}(ReadOnlyMatrixSpan{T}, ReadOnlyMatrixSpan{T}, int, SketchOptions)"/>
@@ -65,19 +71,25 @@ public static class ApproximateProduct
     /// <param name="options">The kind of sketch and its seed.</param>
     /// <returns>A report whose error estimate is the Frobenius error relative to the norm of the exact product.</returns>
     /// <exception cref="ArgumentException">The shapes do not fit, or an entry or the result is not finite.</exception>
-    public static ConvergenceReport Multiply<T>(ReadOnlyMatrixSpan<T> a, ReadOnlyMatrixSpan<T> b, int samples, MatrixSpan<T> destination, Workspace workspace, SketchOptions options = default)
+    public static ConvergenceReport Multiply<T>(
+        ReadOnlyMatrixSpan<T> a, ReadOnlyMatrixSpan<T> b, int samples, MatrixSpan<T> destination, Workspace workspace,
+        SketchOptions options = default)
         where T : unmanaged, INumberBase<T> => SketchedProduct.Run(new(a), new(b), isGram: false, samples, destination, workspace, options);
 
     /// <inheritdoc cref="Multiply{T}(ReadOnlyMatrixSpan{T}, ReadOnlyMatrixSpan{T}, int, MatrixSpan{T}, Workspace, SketchOptions)"/>
-    public static ConvergenceReport Multiply<T>(MatrixSpan<T> a, MatrixSpan<T> b, int samples, MatrixSpan<T> destination, Workspace workspace, SketchOptions options = default)
+    public static ConvergenceReport Multiply<T>(
+        MatrixSpan<T> a, MatrixSpan<T> b, int samples, MatrixSpan<T> destination, Workspace workspace, SketchOptions options = default)
         where T : unmanaged, INumberBase<T> => SketchedProduct.Run(new(a), new(b), isGram: false, samples, destination, workspace, options);
 
     /// <inheritdoc cref="Multiply{T}(ReadOnlyMatrixSpan{T}, ReadOnlyMatrixSpan{T}, int, MatrixSpan{T}, Workspace, SketchOptions)"/>
-    public static ConvergenceReport Multiply<T>(DenseMatrix<T> a, DenseMatrix<T> b, int samples, MatrixSpan<T> destination, Workspace workspace, SketchOptions options = default)
+    public static ConvergenceReport Multiply<T>(
+        DenseMatrix<T> a, DenseMatrix<T> b, int samples, MatrixSpan<T> destination, Workspace workspace, SketchOptions options = default)
         where T : unmanaged, INumberBase<T> => SketchedProduct.Run(new(a), new(b), isGram: false, samples, destination, workspace, options);
 
     /// <inheritdoc cref="Multiply{T}(ReadOnlyMatrixSpan{T}, ReadOnlyMatrixSpan{T}, int, MatrixSpan{T}, Workspace, SketchOptions)"/>
-    public static ConvergenceReport Multiply<T>(ILinearOperator<T> a, ILinearOperator<T> b, int samples, MatrixSpan<T> destination, Workspace workspace, SketchOptions options = default)
+    public static ConvergenceReport Multiply<T>(
+        ILinearOperator<T> a, ILinearOperator<T> b, int samples, MatrixSpan<T> destination, Workspace workspace,
+        SketchOptions options = default)
         where T : unmanaged, INumberBase<T> => SketchedProduct.Run(new(a), new(b), isGram: false, samples, destination, workspace, options);
 
     /// <summary>Approximates AᴴA by a Hermitian, positive semidefinite matrix, and allocates the result.</summary>
@@ -108,20 +120,28 @@ public static class ApproximateProduct
     /// <param name="options">The kind of sketch and its seed.</param>
     /// <returns>A report whose error estimate is the Frobenius error relative to the norm of the exact product.</returns>
     /// <exception cref="ArgumentException">The shapes do not fit, or an entry or the result is not finite.</exception>
-    public static ConvergenceReport Gram<T>(ReadOnlyMatrixSpan<T> a, int samples, MatrixSpan<T> destination, Workspace workspace, SketchOptions options = default)
-        where T : unmanaged, INumberBase<T> => SketchedProduct.Run(new AnyMatrix<T>(a).Adjoint, new(a), isGram: true, samples, destination, workspace, options);
+    public static ConvergenceReport Gram<T>(
+        ReadOnlyMatrixSpan<T> a, int samples, MatrixSpan<T> destination, Workspace workspace, SketchOptions options = default)
+        where T : unmanaged, INumberBase<T> =>
+            SketchedProduct.Run(new AnyMatrix<T>(a).Adjoint, new(a), isGram: true, samples, destination, workspace, options);
 
     /// <inheritdoc cref="Gram{T}(ReadOnlyMatrixSpan{T}, int, MatrixSpan{T}, Workspace, SketchOptions)"/>
-    public static ConvergenceReport Gram<T>(MatrixSpan<T> a, int samples, MatrixSpan<T> destination, Workspace workspace, SketchOptions options = default)
-        where T : unmanaged, INumberBase<T> => SketchedProduct.Run(new AnyMatrix<T>(a).Adjoint, new(a), isGram: true, samples, destination, workspace, options);
+    public static ConvergenceReport Gram<T>(
+        MatrixSpan<T> a, int samples, MatrixSpan<T> destination, Workspace workspace, SketchOptions options = default)
+        where T : unmanaged, INumberBase<T> =>
+            SketchedProduct.Run(new AnyMatrix<T>(a).Adjoint, new(a), isGram: true, samples, destination, workspace, options);
 
     /// <inheritdoc cref="Gram{T}(ReadOnlyMatrixSpan{T}, int, MatrixSpan{T}, Workspace, SketchOptions)"/>
-    public static ConvergenceReport Gram<T>(DenseMatrix<T> a, int samples, MatrixSpan<T> destination, Workspace workspace, SketchOptions options = default)
-        where T : unmanaged, INumberBase<T> => SketchedProduct.Run(new AnyMatrix<T>(a).Adjoint, new(a), isGram: true, samples, destination, workspace, options);
+    public static ConvergenceReport Gram<T>(
+        DenseMatrix<T> a, int samples, MatrixSpan<T> destination, Workspace workspace, SketchOptions options = default)
+        where T : unmanaged, INumberBase<T> =>
+            SketchedProduct.Run(new AnyMatrix<T>(a).Adjoint, new(a), isGram: true, samples, destination, workspace, options);
 
     /// <inheritdoc cref="Gram{T}(ReadOnlyMatrixSpan{T}, int, MatrixSpan{T}, Workspace, SketchOptions)"/>
-    public static ConvergenceReport Gram<T>(ILinearOperator<T> a, int samples, MatrixSpan<T> destination, Workspace workspace, SketchOptions options = default)
-        where T : unmanaged, INumberBase<T> => SketchedProduct.Run(new AnyMatrix<T>(a).Adjoint, new(a), isGram: true, samples, destination, workspace, options);
+    public static ConvergenceReport Gram<T>(
+        ILinearOperator<T> a, int samples, MatrixSpan<T> destination, Workspace workspace, SketchOptions options = default)
+        where T : unmanaged, INumberBase<T> =>
+            SketchedProduct.Run(new AnyMatrix<T>(a).Adjoint, new(a), isGram: true, samples, destination, workspace, options);
 
     private static ProductResult<T> Allocate<T>(AnyMatrix<T> a, AnyMatrix<T> b, bool isGram, int samples, SketchOptions options)
         where T : unmanaged, INumberBase<T>

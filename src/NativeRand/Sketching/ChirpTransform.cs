@@ -4,7 +4,10 @@ using NativeRand.Threading;
 
 namespace NativeRand.Sketching;
 
-/// <summary>Bluestein's DFT of any length. Since jk = (j² + k² − (k − j)²)/2, it is a convolution with a chirp, which a power-of-two FFT does.</summary>
+/// <summary>
+/// Bluestein's DFT of any length. Since jk = (j² + k² − (k − j)²)/2, it is a convolution with a chirp, which a power-of-two FFT
+/// does.
+/// </summary>
 internal sealed class ChirpTransform
 {
     /// <summary>The padded entries in work at a time: enough for the team, and few enough for its caches.</summary>
@@ -51,7 +54,9 @@ internal sealed class ChirpTransform
     }
 
     private static void MultiplyColumns(MatrixSpan<Complex> a, Complex[] factors, double scale) =>
-        ThreadTeam.For(Plan.For(a.Count, a.Rows), a, factors, scale, [MethodImpl(MethodImplOptions.AggressiveOptimization)] static (part, a, factors, scale) =>
+        ThreadTeam.For(
+            Plan.For(a.Count, a.Rows), a, factors, scale,
+            [MethodImpl(MethodImplOptions.AggressiveOptimization)] static (part, a, factors, scale) =>
         {
             var rows = part.Of(a.Rows);
             for (var j = 0; j < a.Columns; j++)

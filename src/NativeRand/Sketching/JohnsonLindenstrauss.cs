@@ -21,10 +21,15 @@ public static class JohnsonLindenstrauss
         return Require.SampleCount(2 * logarithm / (distortion * distortion * (0.5 - (distortion / 3))), nameof(distortion));
     }
 
-    /// <summary>Embeds the rows of a matrix. To embed further points alike, or without allocating, use a <see cref="Sketch"/> from the right.</summary>
+    /// <summary>
+    /// Embeds the rows of a matrix. To embed further points alike, or without allocating, use a <see cref="Sketch"/> from the
+    /// right.
+    /// </summary>
     /// <param name="points">A point in each row.</param>
     /// <param name="dimension">The new dimension, perhaps from <see cref="Dimension"/>.</param>
-    /// <param name="options">The kind of sketch and its seed. Automatic is Rademacher: the fastest kind for which that bound is proved.</param>
+    /// <param name="options">
+    /// The kind of sketch and its seed. Automatic is Rademacher: the fastest kind for which that bound is proved.
+    /// </param>
     /// <exception cref="ArgumentException">The dimension is out of range, or a coordinate is not finite.</exception>
     public static DenseMatrix<T> Embed<T>(ReadOnlyMatrixSpan<T> points, int dimension, SketchOptions options = default)
         where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(points), dimension, options);

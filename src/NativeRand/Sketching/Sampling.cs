@@ -20,7 +20,9 @@ internal static class Sampling
         return samples;
     }
 
-    /// <summary>Floyd's algorithm: every set of different indices is equally likely, and the memory does not grow with the population.</summary>
+    /// <summary>
+    /// Floyd's algorithm: every set of different indices is equally likely, and the memory does not grow with the population.
+    /// </summary>
     public static void DrawDistinct(long population, RandomStream random, Span<Sample> samples, Workspace workspace)
     {
         using var scratch = workspace.Scope();
@@ -104,7 +106,8 @@ internal static class Sampling
         {
             largest = weights[j] >= 0 && double.IsFinite(weights[j])
                 ? Math.Max(largest, weights[j])
-                : throw new ArgumentException($"weights[{j}] is {weights[j]}. Every weight must be finite and not negative.", nameof(weights));
+                : throw new ArgumentException(
+                    $"weights[{j}] is {weights[j]}. Every weight must be finite and not negative.", nameof(weights));
         }
 
         return largest > 0 ? largest : throw new ArgumentException("At least one weight must be positive.", nameof(weights));

@@ -4,7 +4,10 @@ using NativeRand.Randomness;
 
 namespace NativeRand.Sketching;
 
-/// <summary>A random matrix S with <see cref="Size"/> rows and <see cref="Length"/> columns, which shortens vectors and nearly keeps their geometry.</summary>
+/// <summary>
+/// A random matrix S with <see cref="Size"/> rows and <see cref="Length"/> columns, which shortens vectors and nearly keeps their
+/// geometry.
+/// </summary>
 /// <remarks>
 /// It stores no entries: they are drawn again from the seed at each use, the same on any number of threads, for any storage of the
 /// input, and to rounding for <see cref="float"/> and <see cref="double"/>. <see cref="SketchProducts"/> applies it.
@@ -19,8 +22,11 @@ public readonly struct Sketch
 
     private const int DefaultNonzeros = 8;
 
-    /// <summary>From this size on, a sparse sign sketch of a dense matrix is faster than a Gaussian one. A nearly square one may be singular.</summary>
-    private const int LeastForSparseSign = 96;
+    /// <summary>
+    /// From this size on, a sparse sign sketch of a dense matrix is faster than a Gaussian one. A nearly square one may be
+    /// singular.
+    /// </summary>
+    private const int LeastForSparseSign = 64;
 
     /// <summary>Describes a sketch.</summary>
     /// <param name="kind">Its distribution.</param>
@@ -36,12 +42,14 @@ public readonly struct Sketch
         ArgumentOutOfRangeException.ThrowIfNegative(length);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(length, MaxLength);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(nonzeros);
-        Kind = kind != SketchKind.Automatic ? kind : size >= LeastForSparseSign && length >= 2L * size ? SketchKind.SparseSign : SketchKind.Gaussian;
+        Kind = kind != SketchKind.Automatic ? kind : size >= LeastForSparseSign &&
+            length >= 2L * size ? SketchKind.SparseSign : SketchKind.Gaussian;
         (Size, Length, WholeLength, Random) = (size, length, length, new((ulong)seed));
         Nonzeros = kind == SketchKind.CountSketch ? 1 : Math.Min(nonzeros, size);
         if (size > length && (IsTransform || Kind == SketchKind.UniformSampling))
         {
-            throw new ArgumentOutOfRangeException(nameof(size), size, $"A {Kind} sketch picks different outputs, and so at most {length} of them.");
+            throw new ArgumentOutOfRangeException(
+                nameof(size), size, $"A {Kind} sketch picks different outputs, and so at most {length} of them.");
         }
     }
 
@@ -72,7 +80,9 @@ public readonly struct Sketch
 
     internal bool IsDense => Kind is SketchKind.Gaussian or SketchKind.Rademacher;
 
-    /// <summary>Draws ℓ independent samples. Index j comes with probability pⱼ, proportional to its weight, and is scaled by 1/√(ℓ·pⱼ).</summary>
+    /// <summary>
+    /// Draws ℓ independent samples. Index j comes with probability pⱼ, proportional to its weight, and is scaled by 1/√(ℓ·pⱼ).
+    /// </summary>
     /// <param name="size">ℓ, the number of samples.</param>
     /// <param name="weights">A weight for each of the n indices: finite, not negative, and not all zero. They are not kept.</param>
     /// <param name="seed">Fixes the random numbers.</param>
@@ -86,16 +96,21 @@ public readonly struct Sketch
         return new() { Kind = SketchKind.WeightedSampling, Size = size, Length = weights.Length, WholeLength = weights.Length, Drawn = drawn };
     }
 
-    /// <summary>Some consecutive columns of S, for one block of the input. The sketches of the blocks add up to the sketch of the whole.</summary>
+    /// <summary>
+    /// Some consecutive columns of S, for one block of the input. The sketches of the blocks add up to the sketch of the whole.
+    /// </summary>
     /// <param name="start">The first column, from 0: the block's first row when sketching from the left.</param>
     /// <param name="length">The number of columns.</param>
     /// <exception cref="ArgumentOutOfRangeException">The columns reach outside the sketch.</exception>
     public Sketch Slice(long start, long length) => start >= 0 && length >= 0 && length <= Length - start
         ? this with { Offset = Offset + start, Length = length }
-        : throw new ArgumentOutOfRangeException(nameof(start), $"{length} columns from {start} on do not lie inside the sketch's {Length}.");
+        : throw new ArgumentOutOfRangeException(
+            nameof(start), $"{length} columns from {start} on do not lie inside the sketch's {Length}.");
 
     /// <summary>The entries of S.</summary>
-    /// <exception cref="ArgumentException">They would not fit one array, or the kind is complex and <typeparamref name="T"/> is not.</exception>
+    /// <exception cref="ArgumentException">
+    /// They would not fit one array, or the kind is complex and <typeparamref name="T"/> is not.
+    /// </exception>
     public DenseMatrix<T> ToDense<T>()
         where T : unmanaged, INumberBase<T>
     {
@@ -113,7 +128,8 @@ public readonly struct Sketch
         Require.Defined(kind, name);
         if (kind == SketchKind.WeightedSampling)
         {
-            throw new ArgumentException("WeightedSampling needs weights, and there are none here. Use Sketch.FromWeights, or another kind.", name);
+            throw new ArgumentException(
+                "WeightedSampling needs weights, and there are none here. Use Sketch.FromWeights, or another kind.", name);
         }
     }
 
@@ -122,7 +138,8 @@ public readonly struct Sketch
         Scalar.RequireSupported<T>();
         if (kind == SketchKind.Fourier && !Scalar.IsComplex<T>())
         {
-            throw new ArgumentException($"A Fourier sketch is complex, and the input is {typeof(T).Name}. Use Hartley, its real form.", name);
+            throw new ArgumentException(
+                $"A Fourier sketch is complex, and the input is {typeof(T).Name}. Use Hartley, its real form.", name);
         }
     }
 

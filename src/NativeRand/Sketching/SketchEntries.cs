@@ -84,7 +84,9 @@ internal static unsafe class SketchEntries
     {
         var (k, mask) = (transform.Frequency(output), transform.FftLength - 1);
         var diagonal = transform.Diagonal(block);
-        var (even, odd) = transform.Kind == SketchKind.Hadamard ? default : (transform.Twiddle(output, block), transform.Twiddle(output, block, odd: 1));
+        var (even, odd) = transform.Kind == SketchKind.Hadamard
+            ? default
+            : (transform.Twiddle(output, block), transform.Twiddle(output, block, odd: 1));
         var start = (transform.FirstBlock + block) * transform.Block;
         for (var r = 0; r < row.Length; r++)
         {

@@ -1,6 +1,9 @@
 namespace NativeRand.Sketching;
 
-/// <summary>Settings of <see cref="ApproximateProduct"/> and <see cref="JohnsonLindenstrauss"/>. The <c>default</c> value is the recommended choice.</summary>
+/// <summary>
+/// Settings of <see cref="ApproximateProduct"/> and <see cref="JohnsonLindenstrauss"/>. The <c>default</c> value is the recommended
+/// choice.
+/// </summary>
 public readonly struct SketchOptions
 {
     /// <summary>The kind of sketch.</summary>

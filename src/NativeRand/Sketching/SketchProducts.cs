@@ -38,19 +38,23 @@ public static class SketchProducts
     /// <param name="workspace">Scratch memory, to be reused from call to call.</param>
     /// <param name="accumulate">Whether to add the result to what the destination holds.</param>
     /// <exception cref="ArgumentException">The shapes do not fit, or a NaN, an infinity or an overflow reaches the result.</exception>
-    public static void ApplyLeft<T>(this Sketch sketch, ReadOnlyMatrixSpan<T> a, MatrixSpan<T> destination, Workspace workspace, bool accumulate = false)
+    public static void ApplyLeft<T>(
+        this Sketch sketch, ReadOnlyMatrixSpan<T> a, MatrixSpan<T> destination, Workspace workspace, bool accumulate = false)
         where T : unmanaged, INumberBase<T> => Run(sketch, new AnyMatrix<T>(a), Side.Left, destination, workspace, accumulate);
 
     /// <inheritdoc cref="ApplyLeft{T}(Sketch, ReadOnlyMatrixSpan{T}, MatrixSpan{T}, Workspace, bool)"/>
-    public static void ApplyLeft<T>(this Sketch sketch, MatrixSpan<T> a, MatrixSpan<T> destination, Workspace workspace, bool accumulate = false)
+    public static void ApplyLeft<T>(
+        this Sketch sketch, MatrixSpan<T> a, MatrixSpan<T> destination, Workspace workspace, bool accumulate = false)
         where T : unmanaged, INumberBase<T> => Run(sketch, new AnyMatrix<T>(a), Side.Left, destination, workspace, accumulate);
 
     /// <inheritdoc cref="ApplyLeft{T}(Sketch, ReadOnlyMatrixSpan{T}, MatrixSpan{T}, Workspace, bool)"/>
-    public static void ApplyLeft<T>(this Sketch sketch, DenseMatrix<T> a, MatrixSpan<T> destination, Workspace workspace, bool accumulate = false)
+    public static void ApplyLeft<T>(
+        this Sketch sketch, DenseMatrix<T> a, MatrixSpan<T> destination, Workspace workspace, bool accumulate = false)
         where T : unmanaged, INumberBase<T> => Run(sketch, new AnyMatrix<T>(a), Side.Left, destination, workspace, accumulate);
 
     /// <inheritdoc cref="ApplyLeft{T}(Sketch, ReadOnlyMatrixSpan{T}, MatrixSpan{T}, Workspace, bool)"/>
-    public static void ApplyLeft<T>(this Sketch sketch, ILinearOperator<T> a, MatrixSpan<T> destination, Workspace workspace, bool accumulate = false)
+    public static void ApplyLeft<T>(
+        this Sketch sketch, ILinearOperator<T> a, MatrixSpan<T> destination, Workspace workspace, bool accumulate = false)
         where T : unmanaged, INumberBase<T> => Run(sketch, new AnyMatrix<T>(a), Side.Left, destination, workspace, accumulate);
 
     /// <summary>A·Sᴴ: sketches each row of A, and allocates the result.</summary>
@@ -79,19 +83,23 @@ public static class SketchProducts
     /// <param name="workspace">Scratch memory, to be reused from call to call.</param>
     /// <param name="accumulate">Whether to add the result to what the destination holds.</param>
     /// <exception cref="ArgumentException">The shapes do not fit, or a NaN, an infinity or an overflow reaches the result.</exception>
-    public static void ApplyRight<T>(this Sketch sketch, ReadOnlyMatrixSpan<T> a, MatrixSpan<T> destination, Workspace workspace, bool accumulate = false)
+    public static void ApplyRight<T>(
+        this Sketch sketch, ReadOnlyMatrixSpan<T> a, MatrixSpan<T> destination, Workspace workspace, bool accumulate = false)
         where T : unmanaged, INumberBase<T> => Run(sketch, new AnyMatrix<T>(a), Side.Right, destination, workspace, accumulate);
 
     /// <inheritdoc cref="ApplyRight{T}(Sketch, ReadOnlyMatrixSpan{T}, MatrixSpan{T}, Workspace, bool)"/>
-    public static void ApplyRight<T>(this Sketch sketch, MatrixSpan<T> a, MatrixSpan<T> destination, Workspace workspace, bool accumulate = false)
+    public static void ApplyRight<T>(
+        this Sketch sketch, MatrixSpan<T> a, MatrixSpan<T> destination, Workspace workspace, bool accumulate = false)
         where T : unmanaged, INumberBase<T> => Run(sketch, new AnyMatrix<T>(a), Side.Right, destination, workspace, accumulate);
 
     /// <inheritdoc cref="ApplyRight{T}(Sketch, ReadOnlyMatrixSpan{T}, MatrixSpan{T}, Workspace, bool)"/>
-    public static void ApplyRight<T>(this Sketch sketch, DenseMatrix<T> a, MatrixSpan<T> destination, Workspace workspace, bool accumulate = false)
+    public static void ApplyRight<T>(
+        this Sketch sketch, DenseMatrix<T> a, MatrixSpan<T> destination, Workspace workspace, bool accumulate = false)
         where T : unmanaged, INumberBase<T> => Run(sketch, new AnyMatrix<T>(a), Side.Right, destination, workspace, accumulate);
 
     /// <inheritdoc cref="ApplyRight{T}(Sketch, ReadOnlyMatrixSpan{T}, MatrixSpan{T}, Workspace, bool)"/>
-    public static void ApplyRight<T>(this Sketch sketch, ILinearOperator<T> a, MatrixSpan<T> destination, Workspace workspace, bool accumulate = false)
+    public static void ApplyRight<T>(
+        this Sketch sketch, ILinearOperator<T> a, MatrixSpan<T> destination, Workspace workspace, bool accumulate = false)
         where T : unmanaged, INumberBase<T> => Run(sketch, new AnyMatrix<T>(a), Side.Right, destination, workspace, accumulate);
 
     /// <summary>A·Sᴴ, allocated.</summary>
@@ -115,7 +123,8 @@ public static class SketchProducts
         var (length, what) = side == Side.Left ? (a.Rows, "rows") : (a.Columns, "columns");
         if (length != sketch.Length)
         {
-            throw new ArgumentException($"a has {length} {what}, but the sketch has length {sketch.Length}. For a block of a matrix, use Slice.", nameof(a));
+            throw new ArgumentException(
+                $"a has {length} {what}, but the sketch has length {sketch.Length}. For a block of a matrix, use Slice.", nameof(a));
         }
 
         Require.Shape<T>(destination, side == Side.Left ? sketch.Size : a.Rows, side == Side.Left ? a.Columns : sketch.Size);
@@ -132,7 +141,8 @@ public static class SketchProducts
         if (double.IsNaN(Matrices.MaxAbs<T>(destination, workspace)))
         {
             a.RequireFinite(nameof(a));
-            throw new ArgumentException("The sketch is not finite: it overflowed, or an operator or the destination held a NaN or an infinity.", nameof(a));
+            throw new ArgumentException(
+                "The sketch is not finite: it overflowed, or an operator or the destination held a NaN or an infinity.", nameof(a));
         }
     }
 }

@@ -77,7 +77,8 @@ internal static class SketchRouter
     }
 
     /// <summary>Y ← S·A with S, or its conjugate, drawn for a stretch of rows at a time.</summary>
-    private static void OnDense<T>(Sketch sketch, bool conjugated, ReadOnlyMatrixSpan<T> a, MatrixSpan<T> y, bool accumulate, Workspace workspace)
+    private static void OnDense<T>(
+        Sketch sketch, bool conjugated, ReadOnlyMatrixSpan<T> a, MatrixSpan<T> y, bool accumulate, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
         var stretch = sketch.IsSampling ? a.Rows

@@ -11,7 +11,8 @@ internal static class SketchedProduct
     private const int Probes = 8;
 
     /// <summary>For a Gram matrix, A must be the adjoint of B.</summary>
-    public static ConvergenceReport Run<T>(AnyMatrix<T> a, AnyMatrix<T> b, bool isGram, int samples, MatrixSpan<T> destination, Workspace workspace, SketchOptions options)
+    public static ConvergenceReport Run<T>(
+        AnyMatrix<T> a, AnyMatrix<T> b, bool isGram, int samples, MatrixSpan<T> destination, Workspace workspace, SketchOptions options)
         where T : unmanaged, INumberBase<T>
     {
         Validate(a, b, samples, destination, workspace, options.Sketch);
@@ -38,7 +39,8 @@ internal static class SketchedProduct
         return new() { Converged = true, Passes = byNorms ? 3 : 2, ErrorEstimate = Estimate<T>(a, b, destination, options.Seed, workspace) };
     }
 
-    private static void Validate<T>(AnyMatrix<T> a, AnyMatrix<T> b, int samples, MatrixSpan<T> destination, Workspace workspace, SketchKind kind)
+    private static void Validate<T>(
+        AnyMatrix<T> a, AnyMatrix<T> b, int samples, MatrixSpan<T> destination, Workspace workspace, SketchKind kind)
         where T : unmanaged, INumberBase<T>
     {
         ArgumentNullException.ThrowIfNull(workspace);
@@ -54,7 +56,8 @@ internal static class SketchedProduct
         b.RequireApart<T>(destination, nameof(destination));
     }
 
-    private static void Shorten<T>(Sketch sketch, ReadOnlySpan<Sample> drawn, AnyMatrix<T> matrix, MatrixSpan<T> result, Workspace workspace)
+    private static void Shorten<T>(
+        Sketch sketch, ReadOnlySpan<Sample> drawn, AnyMatrix<T> matrix, MatrixSpan<T> result, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
         if (drawn.IsEmpty)
@@ -67,7 +70,8 @@ internal static class SketchedProduct
         }
     }
 
-    private static Span<Sample> DrawByNorms<T>(AnyMatrix<T> a, AnyMatrix<T> b, bool isGram, int samples, long seed, Scratch scratch, Workspace workspace)
+    private static Span<Sample> DrawByNorms<T>(
+        AnyMatrix<T> a, AnyMatrix<T> b, bool isGram, int samples, long seed, Scratch scratch, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
         var drawn = scratch.Span<Sample>(samples);
@@ -94,7 +98,9 @@ internal static class SketchedProduct
         return drawn;
     }
 
-    /// <summary>Compares the two products on a few Gaussian vectors. Every entry of A and B takes part, so no NaN escapes sampling.</summary>
+    /// <summary>
+    /// Compares the two products on a few Gaussian vectors. Every entry of A and B takes part, so no NaN escapes sampling.
+    /// </summary>
     private static double Estimate<T>(AnyMatrix<T> a, AnyMatrix<T> b, ReadOnlyMatrixSpan<T> product, long seed, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
@@ -112,7 +118,8 @@ internal static class SketchedProduct
         {
             a.RequireFinite(nameof(a));
             b.RequireFinite(nameof(b));
-            throw new ArgumentException("The product is not finite: it overflowed, or an operator returned a NaN or an infinity.", nameof(a));
+            throw new ArgumentException(
+                "The product is not finite: it overflowed, or an operator returned a NaN or an infinity.", nameof(a));
         }
 
         return error == 0 ? 0 : error / norm;

@@ -34,7 +34,8 @@ internal readonly unsafe struct SparseEmbedding
             return Of(Sampling.Of(sketch, scratch, workspace), sketch.Offset, (int)sketch.Length, scratch);
         }
 
-        var embedding = new SparseEmbedding(null, scratch.Pointer<int>(sketch.Length * sketch.Nonzeros), scratch.Pointer<double>(2L * sketch.Size), sketch.Nonzeros);
+        var embedding = new SparseEmbedding(
+            null, scratch.Pointer<int>(sketch.Length * sketch.Nonzeros), scratch.Pointer<double>(2L * sketch.Size), sketch.Nonzeros);
         for (var code = 0; code < 2 * sketch.Size; code++)
         {
             embedding._values[code] = (code % 2 == 0 ? 1 : -1) / Math.Sqrt(sketch.Nonzeros);
@@ -45,10 +46,13 @@ internal readonly unsafe struct SparseEmbedding
         return embedding;
     }
 
-    /// <summary>The samples that fall among <paramref name="length"/> indices from <paramref name="offset"/> on, by a counting sort.</summary>
+    /// <summary>
+    /// The samples that fall among <paramref name="length"/> indices from <paramref name="offset"/> on, by a counting sort.
+    /// </summary>
     public static SparseEmbedding Of(ReadOnlySpan<Sample> samples, long offset, int length, Scratch scratch)
     {
-        var embedding = new SparseEmbedding(scratch.Pointer<int>(length + 1L), scratch.Pointer<int>(samples.Length), scratch.Pointer<double>(2L * samples.Length), 1);
+        var embedding = new SparseEmbedding(
+            scratch.Pointer<int>(length + 1L), scratch.Pointer<int>(samples.Length), scratch.Pointer<double>(2L * samples.Length), 1);
         var starts = new Span<int>(embedding._starts, length + 1);
         starts.Clear();
         foreach (var sample in samples)
@@ -77,7 +81,8 @@ internal readonly unsafe struct SparseEmbedding
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ReadOnlySpan<int> Column(int j) => _starts is null ? new(_codes + ((long)j * Nonzeros), Nonzeros) : new(_codes + _starts[j], _starts[j + 1] - _starts[j]);
+    public ReadOnlySpan<int> Column(int j) =>
+        _starts is null ? new(_codes + ((long)j * Nonzeros), Nonzeros) : new(_codes + _starts[j], _starts[j + 1] - _starts[j]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Value(int code) => _values[code];
@@ -98,7 +103,8 @@ internal readonly unsafe struct SparseEmbedding
         }
         else
         {
-            ThreadTeam.For(Plan.For(time, a.Lines), this, a, y, rows, static (part, s, a, y, rows) => s.AddByColumns(a, a.Share(part), rows, y));
+            ThreadTeam.For(
+                Plan.For(time, a.Lines), this, a, y, rows, static (part, s, a, y, rows) => s.AddByColumns(a, a.Share(part), rows, y));
         }
     }
 

@@ -8,10 +8,16 @@ namespace NativeRand.Sketching;
 /// Y ← S·A, or Y + S·A, for a dense A and a transform or sparse sign sketch. Threads take groups of columns, and pass them block by
 /// block through an <see cref="IStripMap{TReal}"/>, so A is read once in either layout.
 /// </summary>
-internal readonly unsafe ref struct StripSketch<T>(Sketch sketch, ReadOnlyMatrixSpan<T> a, bool conjugated, MatrixSpan<T> y, bool accumulate, Workspace workspace)
+internal readonly unsafe ref struct StripSketch<T>(
+    Sketch sketch, ReadOnlyMatrixSpan<T> a, bool conjugated, MatrixSpan<T> y, bool accumulate, Workspace workspace)
     : IKernel
     where T : unmanaged
 {
+    /// <summary>
+    /// The strips gathered at once from a row-major matrix. Each row is a new page, and a kilobyte of it repays the visit.
+    /// </summary>
+    private const int RowMajorGroup = 16;
+
     private readonly ReadOnlyMatrixSpan<T> _a = a;
     private readonly MatrixSpan<T> _y = y;
 
@@ -23,13 +29,15 @@ internal readonly unsafe ref struct StripSketch<T>(Sketch sketch, ReadOnlyMatrix
         if (sketch.IsTransform)
         {
             var transform = new SubsampledTransform(sketch, scratch, workspace);
-            Drive<TVector, TReal, TransformMap<TVector, TReal>>(new(transform, scratch), transform.Block, (int)(sketch.Offset % transform.Block), scratch);
+            Drive<TVector, TReal, TransformMap<TVector, TReal>>(
+                new(transform, scratch), transform.Block, (int)(sketch.Offset % transform.Block), scratch);
         }
         else
         {
             // The strips of a group take turns in the cache, and a turn must be long enough to repay fetching the sums.
             var block = Math.Min(_a.Rows, Math.Max(256, _a.IsColumnMajor ? sketch.Size / 2 : sketch.Size));
-            Drive<TVector, TReal, SparseSignMap<TVector, TReal>>(new(SparseEmbedding.Of(sketch, scratch, workspace), block, _a.Rows), block, lead: 0, scratch);
+            Drive<TVector, TReal, SparseSignMap<TVector, TReal>>(
+                new(SparseEmbedding.Of(sketch, scratch, workspace), block, _a.Rows), block, lead: 0, scratch);
         }
     }
 
@@ -50,12 +58,12 @@ internal readonly unsafe ref struct StripSketch<T>(Sketch sketch, ReadOnlyMatrix
             Block = block,
             Lead = lead,
             Size = _y.Rows,
-            Group = Math.Min(_a.IsColumnMajor ? 1 : Tune.Group, strips),
+            Group = Math.Min(_a.IsColumnMajor ? 1 : RowMajorGroup, strips),
             IsComplexMap = sketch.Kind == SketchKind.Fourier,
             IsConjugated = conjugated,
             Accumulate = accumulate,
         };
-        job.Memory = scratch.Pointer<TReal>(plan.Threads * job.Room);
+        job.Memory = new(plan.Threads, job.Room, scratch);
         ThreadTeam.For(plan, job, _a, _y, static (part, job, a, y) =>
         {
             foreach (var columns in part.Of(a.Columns, TVector.Count).Chunks(job.Group * TVector.Count))
@@ -71,7 +79,7 @@ internal readonly unsafe ref struct StripSketch<T>(Sketch sketch, ReadOnlyMatrix
         where TMap : IStripMap<TReal>
     {
         public TMap Map;
-        public TReal* Memory;
+        public PerThread<TReal> Memory;
         public int Block, Lead, Size, Group;
         public bool IsComplexMap, IsConjugated, Accumulate;
 
@@ -80,7 +88,7 @@ internal readonly unsafe ref struct StripSketch<T>(Sketch sketch, ReadOnlyMatrix
 
         public readonly void SketchGroup(ReadOnlyMatrixSpan<T> a, MatrixSpan<T> y, int thread)
         {
-            var spare = Memory + (thread * Room);
+            var spare = Memory[thread];
             var inputs = Arrange(spare + StripLength(Block), Block);
             var sums = Arrange(inputs[Group], Size);
             var strips = Interval.Units(a.Columns, TVector.Count);
@@ -112,7 +120,8 @@ internal readonly unsafe ref struct StripSketch<T>(Sketch sketch, ReadOnlyMatrix
                         : Prefetcher.Over(ReadOnlyMatrixSpan.RowMajor(sums[(s + 1) % strips], Size, TVector.Count * Scalar.Parts<T>()));
                     for (var plane = 0; plane < planes; plane++)
                     {
-                        Map.Accumulate(inputs[s] + (plane * PlaneLength(Block)), block, sums[s] + (plane * PlaneLength(Size)), spare, ref upcoming);
+                        Map.Accumulate(
+                            inputs[s] + (plane * PlaneLength(Block)), block, sums[s] + (plane * PlaneLength(Size)), spare, ref upcoming);
                     }
                 }
             }
@@ -125,13 +134,15 @@ internal readonly unsafe ref struct StripSketch<T>(Sketch sketch, ReadOnlyMatrix
 
         private static nint StripLength(int rows) => Scalar.Parts<T>() * PlaneLength(rows);
 
-        private static void Clear(Strips<TVector, TReal> strips, int count) => NativeMemory.Clear(strips[0], (nuint)((strips[count] - strips[0]) * sizeof(TReal)));
+        private static void Clear(Strips<TVector, TReal> strips, int count) =>
+            NativeMemory.Clear(strips[0], (nuint)((strips[count] - strips[0]) * sizeof(TReal)));
 
         private readonly Strips<TVector, TReal> Arrange(TReal* memory, int rows) => IsComplexMap
             ? new(memory, 2 * TVector.Count, TVector.Count, StripLength(rows))
             : new(memory, TVector.Count, PlaneLength(rows), StripLength(rows));
 
         /// <summary>Exchanging real and imaginary parts on the way in and on the way out applies the conjugate of S.</summary>
-        private readonly Strips<TVector, TReal> Facing(Strips<TVector, TReal> strips) => IsConjugated && IsComplexMap ? strips.Exchanged() : strips;
+        private readonly Strips<TVector, TReal> Facing(Strips<TVector, TReal> strips) =>
+            IsConjugated && IsComplexMap ? strips.Exchanged() : strips;
     }
 }

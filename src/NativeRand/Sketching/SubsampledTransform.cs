@@ -58,7 +58,9 @@ internal readonly unsafe struct SubsampledTransform
 
     public int Blocks { get; }
 
-    /// <summary>The length of each block's complex FFT. The Hartley kinds take even inputs as its real parts, and odd ones as imaginary.</summary>
+    /// <summary>
+    /// The length of each block's complex FFT. The Hartley kinds take even inputs as its real parts, and odd ones as imaginary.
+    /// </summary>
     public int FftLength => Kind == SketchKind.Fourier ? Block : Block / 2;
 
     private int DiagonalParts => Kind == SketchKind.Fourier ? 2 : 1;
@@ -79,7 +81,9 @@ internal readonly unsafe struct SubsampledTransform
     /// <summary>One round of a block's permutation and rotations, which act before D.</summary>
     public Rotation* Chain(int block, int round) => _chains + ((((long)block * ChainRounds) + round) * Block);
 
-    /// <summary>The factor between a block's FFT and an output of F. For the Hartley kinds, <paramref name="odd"/> picks the inputs.</summary>
+    /// <summary>
+    /// The factor between a block's FFT and an output of F. For the Hartley kinds, <paramref name="odd"/> picks the inputs.
+    /// </summary>
     public Complex Twiddle(int output, int block, int odd = 0)
     {
         var place = Kind == SketchKind.Fourier ? FirstBlock + block : (2 * (FirstBlock + block)) + odd;

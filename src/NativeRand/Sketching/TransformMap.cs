@@ -4,7 +4,10 @@ using NativeRand.Threading;
 
 namespace NativeRand.Sketching;
 
-/// <summary>The pruned transforms of <see cref="SubsampledTransform"/>: scale a block, transform it, and add the sampled outputs to the sums.</summary>
+/// <summary>
+/// The pruned transforms of <see cref="SubsampledTransform"/>: scale a block, transform it, and add the sampled outputs to the
+/// sums.
+/// </summary>
 internal readonly unsafe struct TransformMap<TVector, TReal> : IStripMap<TReal>
     where TVector : unmanaged, ISimd<TVector, TReal>
     where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using NativeRand.Kernels;
 using NativeRand.Threading;
 
@@ -7,13 +8,25 @@ namespace NativeRand.Sketching;
 /// <remarks>The length is a power of two, and the order is Sylvester's. A NaN or an infinity spreads to the whole of its vector.</remarks>
 public static unsafe class WalshHadamard
 {
+    /// <summary>The shortest vector that is worth sharing among threads.</summary>
+    private const int LeastFolded = 1 << 16;
+
     /// <summary>Transforms one vector of <see cref="float"/>, <see cref="double"/> or <see cref="Complex"/>.</summary>
     /// <exception cref="ArgumentException">The length is not a power of two.</exception>
     public static void Transform<T>(Span<T> values)
         where T : unmanaged, INumberBase<T>
     {
         RequireLength<T>(values.Length, nameof(values));
-        Run(MatrixSpan.ColumnMajor(values, values.Length, 1));
+        var column =
+            new MatrixSpan<T>(new(ref MemoryMarshal.GetReference(values), values.Length, 1, values.Length, MatrixLayout.ColumnMajor));
+        if (values.Length < LeastFolded)
+        {
+            RunSerially(column);
+        }
+        else
+        {
+            Run(column);
+        }
     }
 
     /// <summary>Transforms each column of a matrix in either layout.</summary>
@@ -61,7 +74,7 @@ public static unsafe class WalshHadamard
         var time = a.Count * sizeof(T) * BitOperations.Log2((uint)a.Rows) / 400.0;
         var unit = a.RowStride == 1 ? 1 : 256 / sizeof(T);
         var plan = Plan.PerThread(time, Interval.Units(a.Columns, unit));
-        if (a.IsColumnMajor && a.Rows >= Factor * 1024 && Plan.PerThread(time / a.Columns, Factor).Threads > plan.Threads)
+        if (a.IsColumnMajor && a.Rows >= LeastFolded && Plan.PerThread(time / a.Columns, Factor).Threads > plan.Threads)
         {
             // Too few long vectors to share out. H is a Kronecker product, so each is a matrix to transform both ways.
             for (var j = 0; j < a.Columns; j++)
@@ -74,11 +87,14 @@ public static unsafe class WalshHadamard
             return;
         }
 
-        ThreadTeam.For(plan, a, unit, static (part, a, unit) =>
-        {
-            var columns = new Columns<T>(a.ColumnBlock(part.Of(a.Columns, unit)));
-            Simd.Run<T, Columns<T>>(ref columns);
-        });
+        ThreadTeam.For(plan, a, unit, static (part, a, unit) => RunSerially(a.ColumnBlock(part.Of(a.Columns, unit))));
+    }
+
+    private static void RunSerially<T>(MatrixSpan<T> a)
+        where T : unmanaged
+    {
+        var columns = new Columns<T>(a);
+        Simd.Run<T, Columns<T>>(ref columns);
     }
 
     private readonly ref struct Columns<T>(MatrixSpan<T> a) : IKernel

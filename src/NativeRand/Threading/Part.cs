@@ -6,7 +6,9 @@ namespace NativeRand.Threading;
 /// <param name="Thread">Which of the plan's threads runs it, from 0: the index of that thread's scratch memory.</param>
 internal readonly record struct Part(int Index, int Count, int Thread)
 {
-    /// <summary>This part's share of <paramref name="length"/> indices, cut at multiples of <paramref name="unit"/>. It may be empty.</summary>
+    /// <summary>
+    /// This part's share of <paramref name="length"/> indices, cut at multiples of <paramref name="unit"/>. It may be empty.
+    /// </summary>
     public Interval Of(int length, int unit = 1)
     {
         long units = Interval.Units(length, unit);

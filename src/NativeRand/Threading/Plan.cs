@@ -9,7 +9,10 @@ internal readonly record struct Plan(int Parts, int Threads)
     /// <summary>The longest part, in nanoseconds. Short parts even out unequal cores and let cancellation in.</summary>
     private const double MostPerPart = 20_000_000;
 
-    /// <summary>A plan for work that takes one thread about <paramref name="nanoseconds"/> and has at most <paramref name="maxParts"/> parts.</summary>
+    /// <summary>
+    /// A plan for work that takes one thread about <paramref name="nanoseconds"/> and has at most <paramref name="maxParts"/>
+    /// parts.
+    /// </summary>
     public static Plan For(double nanoseconds, int maxParts, double mostPerPart = MostPerPart)
     {
         var threads = PerThread(nanoseconds, maxParts).Threads;
@@ -20,7 +23,9 @@ internal readonly record struct Plan(int Parts, int Threads)
     /// <summary>A plan with one part for each thread: for jobs in which every part adds memory or work.</summary>
     public static Plan PerThread(double nanoseconds, int maxParts)
     {
-        var threads = (int)Math.Clamp(nanoseconds / LeastPerThread, 1, Math.Clamp(maxParts, 1, ThreadTeam.MaxThreads));
+        var threads = !(nanoseconds >= 2 * LeastPerThread)
+            ? 1
+            : (int)Math.Min(nanoseconds / LeastPerThread, Math.Clamp(maxParts, 1, ThreadTeam.MaxThreads));
         return new(threads, threads);
     }
 }

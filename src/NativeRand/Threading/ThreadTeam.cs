@@ -14,7 +14,9 @@ public static unsafe class ThreadTeam
 
     private static volatile int _maxThreads = Math.Min(Environment.ProcessorCount, ThreadLimit);
 
-    /// <summary>The most threads that one call uses, counting the caller. It holds for the process and starts as the processor count.</summary>
+    /// <summary>
+    /// The most threads that one call uses, counting the caller. It holds for the process and starts as the processor count.
+    /// </summary>
     /// <exception cref="ArgumentOutOfRangeException">The value is not between 1 and 4096.</exception>
     public static int MaxThreads
     {

@@ -9,7 +9,9 @@ internal sealed unsafe class WorkerPool
     /// <summary>As much as a native main thread has, which is what LAPACK is tested on.</summary>
     private const int StackBytes = 8 << 20;
 
-    /// <summary>A thread spins for 200 µs before it sleeps: longer than most gaps between two jobs, and too short to trouble the host.</summary>
+    /// <summary>
+    /// A thread spins for 200 µs before it sleeps: longer than most gaps between two jobs, and too short to trouble the host.
+    /// </summary>
     private static readonly long SpinTicks = Stopwatch.Frequency / 5000;
 
     private readonly List<Sleeper> _workers = [];

@@ -28,7 +28,9 @@ public abstract class OrthonormalizationTests<T>
     [InlineData(-0.7)]
     [InlineData(-0.53)]
     public void ZeroHugeAndTinyBlocksAreFactoredToo(double shareOfRange) =>
-        AssertFactors((shareOfRange == 0 ? 0 : Math.ScaleB(1, (int)(shareOfRange * Scalar.MaxExponent<T>()))) * Naive.Random<T>(50, 6, 1), MatrixLayout.RowMajor);
+        AssertFactors(
+            (shareOfRange == 0 ? 0 : Math.ScaleB(1, (int)(shareOfRange * Scalar.MaxExponent<T>()))) * Naive.Random<T>(50, 6, 1),
+            MatrixLayout.RowMajor);
 
     [Fact]
     public void CholeskyQrTakesWhatItCanAndLeavesTheRestUntouched()

@@ -69,7 +69,9 @@ public class NpyTests
         using var folder = new TemporaryFolder();
         Npy.Write<int>(folder["v.npy"], [1, 258]);
         var header = "{'descr': '<i4', 'fortran_order': False, 'shape': (2,), }".PadRight(117) + "\n";
-        Assert.Equal([0x93, .. "NUMPY"u8, 1, 0, 118, 0, .. Encoding.ASCII.GetBytes(header), 1, 0, 0, 0, 2, 1, 0, 0], System.IO.File.ReadAllBytes(folder["v.npy"]));
+        Assert.Equal(
+            [0x93, .. "NUMPY"u8, 1, 0, 118, 0, .. Encoding.ASCII.GetBytes(header), 1, 0, 0, 0, 2, 1, 0, 0],
+            System.IO.File.ReadAllBytes(folder["v.npy"]));
 
         Directory.CreateDirectory(folder["taken"]);
         Assert.ThrowsAny<Exception>(() => Npy.Write<int>(folder["taken"], [1]));

@@ -8,7 +8,8 @@ public class OtherReadersFilesTests
     [Fact]
     public void ValidFilesAreReadAsSciPyReadsThem()
     {
-        var files = JsonSerializer.Deserialize<Dictionary<string, Dictionary<string, double[][]>>>(File.ReadAllText(Repository.Data("formats/expected.json")))!;
+        var files = JsonSerializer.Deserialize<Dictionary<string, Dictionary<string, double[][]>>>(
+            File.ReadAllText(Repository.Data("formats/expected.json")))!;
         Assert.NotEmpty(files);
         Assert.All(files, file =>
         {
@@ -19,7 +20,8 @@ public class OtherReadersFilesTests
     }
 
     [Fact]
-    public void LenientFilesAreRead() => Assert.All(Files("mtx/lenient"), file => Assert.Contains(MatrixFile.Read(file).ToDense<Complex>()[0, 0].Real, (double[])[1, 101]));
+    public void LenientFilesAreRead() =>
+        Assert.All(Files("mtx/lenient"), file => Assert.Contains(MatrixFile.Read(file).ToDense<Complex>()[0, 0].Real, (double[])[1, 101]));
 
     [Fact]
     public void InvalidFilesAreRefusedWithTheirLine()

@@ -23,7 +23,8 @@ public class TextFileTests
     public void TextIsReadAsMeantInEveryEncodingAndCulture(string text, string rows)
     {
         using var folder = new TemporaryFolder();
-        var expected = Naive.Of([.. rows.Split(';').Select(row => row.Split(' ').Select(x => (Complex)double.Parse(x, CultureInfo.InvariantCulture)).ToArray())]);
+        var expected = Naive.Of(
+            [.. rows.Split(';').Select(row => row.Split(' ').Select(x => (Complex)double.Parse(x, CultureInfo.InvariantCulture)).ToArray())]);
         var german = (CultureInfo)CultureInfo.InvariantCulture.Clone();
         (german.NumberFormat.NumberDecimalSeparator, german.NumberFormat.NumberGroupSeparator) = (",", ".");
         var before = CultureInfo.CurrentCulture;
@@ -71,7 +72,8 @@ public class TextFileTests
     [Fact]
     public void AnEndlessLineIsRefused()
     {
-        Check.Throws<MatrixFormatException>("Line 2: the line is longer", () => Read(Banner + "array real general\n" + new string('1', 2 << 20)));
+        Check.Throws<MatrixFormatException>(
+            "Line 2: the line is longer", () => Read(Banner + "array real general\n" + new string('1', 2 << 20)));
         Check.Throws<MatrixFormatException>("does not end", () => Read("1,\"" + new string('1', 40 << 20)));
     }
 
@@ -85,10 +87,12 @@ public class TextFileTests
     [Fact]
     public void ConversionsThatWouldLoseValuesAreRefused()
     {
-        Check.Throws<InvalidCastException>("cannot be read as Double", () => Read(Banner + "array complex general\n1 1\n1 2").ToDense<double>());
+        Check.Throws<InvalidCastException>(
+            "cannot be read as Double", () => Read(Banner + "array complex general\n1 1\n1 2").ToDense<double>());
         Check.Throws<InvalidCastException>("beyond the range of Single", () => Read("1e300").ToDense<float>());
     }
 
     private static MatrixData Read(string text) =>
-        MatrixFile.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)), text.StartsWith('%') ? MatrixFormat.MatrixMarket : MatrixFormat.Csv);
+        MatrixFile.Read(
+            new MemoryStream(Encoding.UTF8.GetBytes(text)), text.StartsWith('%') ? MatrixFormat.MatrixMarket : MatrixFormat.Csv);
 }

@@ -28,7 +28,8 @@ public class BlasSearchTests
         var library = BlasSearch.Find(null);
         Assert.Equal(BlasSearch.Bundled, library.Location);
         Assert.True(library.WantsSplitCalls);
-        Assert.False(NativeLibrary.TryGetExport(NativeLibrary.Load(Path.Combine(AppContext.BaseDirectory, BlasSearch.Bundled)), "dgemm_", out _));
+        Assert.False(
+            NativeLibrary.TryGetExport(NativeLibrary.Load(Path.Combine(AppContext.BaseDirectory, BlasSearch.Bundled)), "dgemm_", out _));
     }
 
     [Fact]
@@ -73,7 +74,8 @@ public class BlasSearchTests
     }
 
     private static string Mock(
-        TemporaryFolder folder, string name, string config = "OpenBLAS", string prefix = "", bool lapacke = true, int fault = 0, int threads = 1, int parallel = 1)
+        TemporaryFolder folder, string name, string config = "OpenBLAS", string prefix = "", bool lapacke = true, int fault = 0,
+        int threads = 1, int parallel = 1)
     {
         List<string> symbols = [];
         foreach (var letter in "sdz")

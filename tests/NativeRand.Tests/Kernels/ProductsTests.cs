@@ -10,7 +10,8 @@ public abstract class ProductsTests<T>
 {
     [Fact]
     public void AProductMatchesTheTripleLoopInEveryLayout() => Check.ForAll(
-        Check.Sizes.Three().Zip(Check.Layouts.Three()).Zip(Check.Seeds), input => Compare(input.Item1.Item1, input.Item1.Item2, input.Item2), count: 200);
+        Check.Sizes.Three().Zip(Check.Layouts.Three()).Zip(Check.Seeds), input => Compare(
+            input.Item1.Item1, input.Item1.Item2, input.Item2), count: 200);
 
     [Theory]
     [InlineData(5000, 24, 70)]
@@ -28,7 +29,8 @@ public abstract class ProductsTests<T>
     }
 
     [Fact]
-    public void AProductInPlaceMatchesTheTripleLoop() => Check.ForAll(Gen.Elements(1, 33, 1100).Zip(Check.Sizes.Two()).Zip(Check.Layouts), input =>
+    public void AProductInPlaceMatchesTheTripleLoop() => Check.ForAll(
+        Gen.Elements(1, 33, 1100).Zip(Check.Sizes.Two()).Zip(Check.Layouts), input =>
     {
         var ((m, (p, q)), layout) = input;
         using var memory = new GuardedMemory();
@@ -50,7 +52,8 @@ public abstract class ProductsTests<T>
     }, count: 30);
 
     [Fact]
-    public void TriangularRoutinesMatchInEveryLayout() => Check.ForAll(Check.Sizes.Zip(Gen.Choose(1, 40)).Zip(Check.Layouts.Two()).Zip(Gen.Elements(true, false)), input =>
+    public void TriangularRoutinesMatchInEveryLayout() => Check.ForAll(
+        Check.Sizes.Zip(Gen.Choose(1, 40)).Zip(Check.Layouts.Two()).Zip(Gen.Elements(true, false)), input =>
     {
         var (((m, n), (first, second)), adjoint) = input;
         var full = (0.0625 * Naive.Random<T>(n, n, 1)) + (2 * Naive.Identity(n));
@@ -67,7 +70,8 @@ public abstract class ProductsTests<T>
 
     private static Naive Upper(Naive a) => Naive.Of(a.Rows, a.Columns, (i, j) => i <= j ? a[i, j] : 0);
 
-    private static void Compare((int, int, int) sizes, (MatrixLayout, MatrixLayout, MatrixLayout) layouts, int seed) => Harness.WithThreads(1 + (seed % 3), () =>
+    private static void Compare(
+        (int, int, int) sizes, (MatrixLayout, MatrixLayout, MatrixLayout) layouts, int seed) => Harness.WithThreads(1 + (seed % 3), () =>
     {
         var ((m, n, k), random) = (sizes, new Random(seed));
         using var memory = new GuardedMemory(guardAfter: random.Next(4) > 0);

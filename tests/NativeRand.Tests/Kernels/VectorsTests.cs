@@ -17,7 +17,8 @@ public abstract class VectorsTests<T>
             var (x, y) = (Naive.Random<T>(length, 1, length), Naive.Random<T>(length, 1, -length - 1));
             var first = memory.Copy<T>(x, MatrixLayout.ColumnMajor);
             var second = memory.Copy<T>(y, MatrixLayout.ColumnMajor);
-            var largest = Enumerable.Range(0, length).Select(i => Math.Max(Math.Abs(x[i, 0].Real), Math.Abs(x[i, 0].Imaginary))).DefaultIfEmpty().Max();
+            var largest = Enumerable.Range(0, length).Select(
+                i => Math.Max(Math.Abs(x[i, 0].Real), Math.Abs(x[i, 0].Imaginary))).DefaultIfEmpty().Max();
             Assert.Equal(largest, Vectors.MaxAbs<T>(first.Column(0)));
             Check.Close([x.Norm * x.Norm], [Vectors.SumOfSquares<T>(first.Column(0))], 20 * Check.Epsilon<T>());
 

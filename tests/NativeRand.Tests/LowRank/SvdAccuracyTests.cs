@@ -100,7 +100,8 @@ public abstract class SvdAccuracyTests<T>
             Exact(Naive.Of([[1, Complex.ImaginaryOne], [Complex.ImaginaryOne, -1]]), [2, 0]);
         }
 
-        void Exact(Naive a, double[] values) => Svds.AssertLeading(a, values, RandomizedSvd.Compute(a.To<T>(), values.Length, new() { Method = method }), 0);
+        void Exact(Naive a, double[] values) => Svds.AssertLeading(
+            a, values, RandomizedSvd.Compute(a.To<T>(), values.Length, new() { Method = method }), 0);
     }
 
     [Theory]
@@ -112,7 +113,8 @@ public abstract class SvdAccuracyTests<T>
     {
         foreach (var scale in typeof(T) == typeof(float) ? (double[])[1e20, 1e-20, 1e8, 3e38, 1e-36] : [1e200, 1e-200, 1e50, 1.7e308, 1e-305])
         {
-            var svd = RandomizedSvd.Compute(Naive.Diagonal([scale, scale / 10, scale / 100], order, order).To<T>(), 2, new() { Method = method });
+            var svd =
+                RandomizedSvd.Compute(Naive.Diagonal([scale, scale / 10, scale / 100], order, order).To<T>(), 2, new() { Method = method });
             Svds.AssertLeading(Naive.Diagonal([1, 0.1, 0.01], order, order), [1, 0.1], svd, 0, scale);
         }
     }
@@ -122,7 +124,8 @@ public abstract class SvdAccuracyTests<T>
     {
         using var workspace = new Workspace();
         const int Order = 500_000;
-        var a = SparseMatrix.FromTriplets<T>(Order, Order, [7, Order - 1, 1000], [Order - 2, 3, 1000], [T.CreateChecked(3), T.CreateChecked(2), T.One]);
+        var a = SparseMatrix.FromTriplets<T>(
+            Order, Order, [7, Order - 1, 1000], [Order - 2, 3, 1000], [T.CreateChecked(3), T.CreateChecked(2), T.One]);
         var (u, values, v) = (new DenseMatrix<T>(Order, 3), new double[3], new DenseMatrix<T>(Order, 3));
         Assert.True(RandomizedSvd.Compute(a, u, values, v, workspace).Converged);
         Check.Close([3, 2, 1], values, 100 * Check.Epsilon<T>());

@@ -45,7 +45,8 @@ internal static class Svds
         var (left, right) = ((a * v) - (u * Naive.Diagonal(values)), (a.H * u) - (v * Naive.Diagonal(values)));
         for (var j = 0; j < values.Length; j++)
         {
-            Check.AtMost(Math.Max(left.Block(0, j, a.Rows, 1).Norm, right.Block(0, j, a.Columns, 1).Norm), (tolerance * values[j]) + rounding);
+            Check.AtMost(
+                Math.Max(left.Block(0, j, a.Rows, 1).Norm, right.Block(0, j, a.Columns, 1).Norm), (tolerance * values[j]) + rounding);
             var column = Enumerable.Range(0, v.Rows).Select(i => v[i, j]).ToArray();
             var largest = column.Max(entry => entry.Magnitude);
             var leader = column.First(entry => entry.Magnitude >= 0.999 * largest);

@@ -14,7 +14,8 @@ public abstract class ApproximateProductTests<T>
     {
         const int Samples = 10, Runs = 1000;
         var (a, b, exact) = (A.To<T>(), B.To<T>(), A * B);
-        Naive[] errors = [.. Enumerable.Range(0, Runs).Select(seed => Naive.Of(ApproximateProduct.Multiply(a, b, Samples, new() { Seed = seed }).Product) - exact)];
+        Naive[] errors =
+            [.. Enumerable.Range(0, Runs).Select(seed => Naive.Of(ApproximateProduct.Multiply(a, b, Samples, new() { Seed = seed }).Product) - exact)];
         var total = Enumerable.Range(0, 600).Sum(k => A.Block(0, k, 7, 1).Norm * B.Block(k, 0, 1, 5).Norm);
         var variance = ((total * total) - (exact.Norm * exact.Norm)) / Samples;
         Check.Close([variance], [errors.Average(error => error.Norm * error.Norm)], 0.1);
@@ -26,7 +27,8 @@ public abstract class ApproximateProductTests<T>
     {
         var (a, b, exact, samples) = (A.To<T>(), B.To<T>(), A * B, ApproximateProduct.SampleSize(0.35, 0.1, kind));
         var misses = Enumerable.Range(0, 20).Count(seed =>
-            !((Naive.Of(ApproximateProduct.Multiply(a, b, samples, new() { Sketch = kind, Seed = seed }).Product) - exact).Norm <= 0.35 * A.Norm * B.Norm));
+            !(
+                (Naive.Of(ApproximateProduct.Multiply(a, b, samples, new() { Sketch = kind, Seed = seed }).Product) - exact).Norm <= 0.35 * A.Norm * B.Norm));
         Assert.InRange(misses, 0, 2);
     });
 
@@ -50,8 +52,12 @@ public abstract class ApproximateProductTests<T>
         var scale = Math.ScaleB(1, Scalar.MaxExponent<T>() * 2 / 3);
         foreach (var layout in Enum.GetValues<MatrixLayout>())
         {
-            Check.Close(expected, Naive.Of(ApproximateProduct.Multiply(A.ToSparse<T>(layout), B.ToSparse<T>(layout), 30).Product), 100 * Check.Epsilon<T>());
-            Check.Close(expected, Naive.Of(ApproximateProduct.Multiply((scale * A).To<T>(layout), (1 / scale * B).To<T>(layout), 30).Product), 100 * Check.Epsilon<T>());
+            Check.Close(
+                expected, Naive.Of(ApproximateProduct.Multiply(A.ToSparse<T>(layout), B.ToSparse<T>(layout), 30).Product),
+                100 * Check.Epsilon<T>());
+            Check.Close(
+                expected, Naive.Of(ApproximateProduct.Multiply((scale * A).To<T>(layout), (1 / scale * B).To<T>(layout), 30).Product),
+                100 * Check.Epsilon<T>());
         }
 
         // Each sample by squared norms adds exactly ‖B‖²/ℓ to the trace.
@@ -77,7 +83,8 @@ public abstract class ApproximateProductTests<T>
         var bad = 1 * B;
         bad[500, 3] = double.NaN;
         Assert.All(Sketches.All<T>(), kind =>
-            Check.Throws<ArgumentException>("row 500, column 3", () => ApproximateProduct.Multiply(A.To<T>(), bad.To<T>(), 2, new() { Sketch = kind })));
+            Check.Throws<ArgumentException>(
+                "row 500, column 3", () => ApproximateProduct.Multiply(A.To<T>(), bad.To<T>(), 2, new() { Sketch = kind })));
     }
 }
 

@@ -76,7 +76,8 @@ public class FftTests
     public void AWrongLengthIsNamed()
     {
         using var workspace = new Workspace();
-        Check.Throws<ArgumentException>("has 7 entries, but this Fft was made for 8", () => new Fft(8).Transform(new Complex[7], workspace));
+        Check.Throws<ArgumentException>(
+            "has 7 entries, but this Fft was made for 8", () => new Fft(8).Transform(new Complex[7], workspace));
         Check.Throws<ArgumentException>("length", () => _ = new Fft(0));
     }
 

@@ -9,11 +9,13 @@ public abstract class SketchDistributionTests<T>
 {
     /// <summary>Each entry is within six standard errors, so a right sketch would fail for about one seed in a million.</summary>
     [Fact]
-    public void TheMeanOfTheGramMatrixIsTheIdentity() => Assert.All(Sketches.All<T>(), kind => Check.ForAll(Gen.Choose(3, 11).Zip(Check.Seeds), input =>
+    public void TheMeanOfTheGramMatrixIsTheIdentity() => Assert.All(
+        Sketches.All<T>(), kind => Check.ForAll(Gen.Choose(3, 11).Zip(Check.Seeds), input =>
     {
         const int Runs = 500;
         var (n, seed) = input;
-        Naive[] errors = [.. Enumerable.Range(seed, Runs).Select(run => Naive.Of(Sketches.Of(kind, 3, n, run).ToDense<T>()).Gram() - Naive.Identity(n))];
+        Naive[] errors =
+            [.. Enumerable.Range(seed, Runs).Select(run => Naive.Of(Sketches.Of(kind, 3, n, run).ToDense<T>()).Gram() - Naive.Identity(n))];
         for (var k = 0; k < n * n; k++)
         {
             Complex[] draws = [.. errors.Select(error => error[k % n, k / n])];
@@ -47,8 +49,12 @@ public abstract class SketchDistributionTests<T>
     public void EachColumnHasItsNumberOfEqualEntries(SketchKind kind, int nonzeros, int expected)
     {
         var s = new Sketch(kind, 30, 70, nonzeros: nonzeros).ToDense<T>();
-        Assert.All(s.Data.Select((entry, k) => (Size: Complex.CreateChecked(entry).Magnitude, Column: k % 70)).GroupBy(entry => entry.Column), column =>
-            Check.Close([.. Enumerable.Repeat(1 / Math.Sqrt(expected), expected)], [.. column.Select(entry => entry.Size).Where(size => size != 0)], 1e-6));
+        Assert.All(
+            s.Data.Select((entry, k) => (Size: Complex.CreateChecked(entry).Magnitude, Column: k % 70)).GroupBy(entry => entry.Column),
+            column =>
+            Check.Close(
+                [.. Enumerable.Repeat(1 / Math.Sqrt(expected), expected)], [.. column.Select(entry => entry.Size).Where(size => size != 0)],
+                1e-6));
     }
 
     [Fact]
@@ -67,10 +73,13 @@ public abstract class SketchDistributionTests<T>
     [InlineData(0)]
     [InlineData(1)]
     [InlineData(64)]
-    public void ASubspaceIsEmbeddedWithinTheory(int spacing) => Assert.All(Sketches.Oblivious<T>(), kind => Check.ForAll(Check.Seeds, seed =>
+    public void ASubspaceIsEmbeddedWithinTheory(int spacing) => Assert.All(
+        Sketches.Oblivious<T>(), kind => Check.ForAll(Check.Seeds, seed =>
     {
         const int Dimension = 16, Size = 400, Length = 3000;
-        var basis = spacing == 0 ? Naive.Random<T>(Length, Dimension, 1).Orthonormalized() : Naive.Of(Length, Dimension, (i, j) => i == j * spacing ? 1 : 0);
+        var basis = spacing == 0
+            ? Naive.Random<T>(Length, Dimension, 1).Orthonormalized()
+            : Naive.Of(Length, Dimension, (i, j) => i == j * spacing ? 1 : 0);
         var values = Naive.Of(new Sketch(kind, Size, Length, seed).ApplyLeft(basis.To<T>())).SingularValues();
         var distortion = Math.Max(values[0] - 1, 1 - values[^1]);
         if (spacing == 0 || kind is not (SketchKind.UniformSampling or SketchKind.CountSketch))
@@ -91,7 +100,8 @@ public abstract class SketchDistributionTests<T>
         // A·R⁻¹ has the condition number of S·U for an orthonormal basis U of A, and to a Gaussian S all such U are alike.
         const int N = 500;
         var basis = Naive.Diagonal([.. Enumerable.Repeat(1.0, N)], rows: N + 100).To<T>();
-        var values = RandomizedSvd.Compute(new Sketch(SketchKind.Gaussian, rowsPerColumn * N, basis.Rows).ApplyLeft(basis), N).SingularValues;
+        var values =
+            RandomizedSvd.Compute(new Sketch(SketchKind.Gaussian, rowsPerColumn * N, basis.Rows).ApplyLeft(basis), N).SingularValues;
         Check.Close([limit], [values[0] / values[^1]], 0.05);
     }
 

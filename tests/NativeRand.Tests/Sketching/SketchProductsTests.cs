@@ -97,7 +97,8 @@ public abstract class SketchProductsTests<T>
     public void BadArgumentsNameTheCause()
     {
         var a = Naive.Random<T>(20, 3, 1);
-        Check.Throws<ArgumentException>("a has 20 rows, but the sketch has length 21", () => new Sketch(default, 4, 21).ApplyLeft(a.To<T>()));
+        Check.Throws<ArgumentException>(
+            "a has 20 rows, but the sketch has length 21", () => new Sketch(default, 4, 21).ApplyLeft(a.To<T>()));
         Check.Throws<ArgumentException>("at most 20", () => _ = new Sketch(SketchKind.Hadamard, 21, 20));
         Check.Throws<ArgumentException>("FromWeights", () => _ = new Sketch(SketchKind.WeightedSampling, 2, 20));
         Check.Throws<ArgumentException>("weights[1] is -1", () => Sketch.FromWeights(2, [1, -1]));
@@ -106,7 +107,9 @@ public abstract class SketchProductsTests<T>
         Check.Throws<ArgumentException>("default value", () => default(Sketch).ApplyLeft(a.To<T>()));
         Check.Throws<ArgumentException>("Use Hartley", () => new Sketch(SketchKind.Fourier, 2, 2).ApplyLeft(new DenseMatrix<float>(2, 2)));
         a[17, 2] = double.NaN;
-        Assert.All(Sketches.Oblivious<T>(), kind => Check.Throws<ArgumentException>("row 17, column 2", () => new Sketch(kind, 20, 20).ApplyLeft(a.To<T>())));
+        Assert.All(
+            Sketches.Oblivious<T>(),
+            kind => Check.Throws<ArgumentException>("row 17, column 2", () => new Sketch(kind, 20, 20).ApplyLeft(a.To<T>())));
     }
 
     private static double Tolerance(int length) => 16 * (length + 4) * Check.Epsilon<T>();

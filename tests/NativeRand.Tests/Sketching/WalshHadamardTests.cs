@@ -25,7 +25,8 @@ public abstract class WalshHadamardTests<T>
     }
 
     [Fact]
-    public void BatchesEqualTheExplicitMatrixAndTwiceIsNTimesTheIdentity() => Check.ForAll(Gen.Choose(0, 8).Zip(Check.Sizes).Zip(Check.Layouts).Zip(Gen.Choose(0, 2)), input =>
+    public void BatchesEqualTheExplicitMatrixAndTwiceIsNTimesTheIdentity() => Check.ForAll(
+        Gen.Choose(0, 8).Zip(Check.Sizes).Zip(Check.Layouts).Zip(Gen.Choose(0, 2)), input =>
     {
         var (((levels, count), layout), gap) = input;
         using var memory = new GuardedMemory();
@@ -51,7 +52,8 @@ public abstract class WalshHadamardTests<T>
     }
 
     [Fact]
-    public void OtherLengthsAreRefusedWithTheMend() => Check.Throws<ArgumentException>("Pad it with zeros to 16", () => WalshHadamard.Transform<T>(new T[12]));
+    public void OtherLengthsAreRefusedWithTheMend() =>
+        Check.Throws<ArgumentException>("Pad it with zeros to 16", () => WalshHadamard.Transform<T>(new T[12]));
 
     private static Naive SmallIntegers(int rows, int columns)
     {
@@ -64,7 +66,8 @@ public abstract class WalshHadamardTests<T>
         for (var half = 1; half < x.Rows; half *= 2)
         {
             var before = x;
-            x = Naive.Of(x.Rows, x.Columns, (i, j) => (i & half) == 0 ? before[i, j] + before[i + half, j] : before[i - half, j] - before[i, j]);
+            x = Naive.Of(
+                x.Rows, x.Columns, (i, j) => (i & half) == 0 ? before[i, j] + before[i + half, j] : before[i - half, j] - before[i, j]);
         }
 
         return x;

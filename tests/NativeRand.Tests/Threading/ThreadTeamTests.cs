@@ -56,7 +56,8 @@ public class ThreadTeamTests
     [InlineData(2)]
     public void AnExceptionOnAnyThreadReachesTheCaller(int thrower)
     {
-        Check.Throws<FormatException>("mine", () => Harness.OnEveryThread(3, thread => _ = thread == thrower ? throw new FormatException("mine") : 0));
+        Check.Throws<FormatException>(
+            "mine", () => Harness.OnEveryThread(3, thread => _ = thread == thrower ? throw new FormatException("mine") : 0));
         var seen = new bool[3];
         Harness.OnEveryThread(3, thread => seen[thread] = true);
         Assert.DoesNotContain(false, seen);
@@ -88,9 +89,11 @@ public class ThreadTeamTests
     {
         var threads = new Thread[3];
         Harness.OnEveryThread(3, thread => threads[thread] = Thread.CurrentThread);
-        Assert.True(SpinWait.SpinUntil(() => threads[1..].All(t => t.ThreadState == (ThreadState.WaitSleepJoin | ThreadState.Background)), 30_000));
+        Assert.True(
+            SpinWait.SpinUntil(() => threads[1..].All(t => t.ThreadState == (ThreadState.WaitSleepJoin | ThreadState.Background)), 30_000));
     }
 
     [Fact]
-    public void TheThreadLimitMustBePositive() => Check.Throws<ArgumentOutOfRangeException>("between 1 and", () => ThreadTeam.MaxThreads = 0);
+    public void TheThreadLimitMustBePositive() =>
+        Check.Throws<ArgumentOutOfRangeException>("between 1 and", () => ThreadTeam.MaxThreads = 0);
 }

@@ -1,1 +1,0 @@
-namespace NativeRand.Kernels; internal static class Tune { public static int Block { get; set; } = 4; public static int Group { get; set; } = 16; public static int Bands { get; set; } = 1; public static int Ahead { get; set; } = 4; }
