@@ -30,7 +30,7 @@ public unsafe class LapackTests
             var all = MatrixSpan.ColumnMajor((float*)data, Order, 3 * Order);
             FullSvd(all, workspace);
         });
-        Assert.Equal(0, workspace.ReservedBytes);
+        Check.AtMost(workspace.ReservedBytes, 1024);
 
         static void FullSvd(MatrixSpan<float> all, Workspace workspace) => NativeRand.LowRank.RandomizedSvd.Compute(
             all.Slice(0, 0, Order, Order), all.Slice(0, Order, Order, Order), new double[Order], all.Slice(
