@@ -12,6 +12,12 @@ internal static class Inputs
     public static string Folder { get; } =
         Directory.CreateDirectory(Path.Combine(AppContext.BaseDirectory, "..", "..", "..", "bench")).FullName;
 
+    /// <summary>The folder of public matrices, if there is one.</summary>
+    public static string? Public { get; } = Environment.GetEnvironmentVariable("NATIVERAND_TEST_DATA");
+
+    public static DenseMatrix<double> Of(int rows, int columns, Func<int, int, double> entry) =>
+        new([.. Enumerable.Range(0, rows * columns).Select(k => entry(k % rows, k / rows))], rows, columns);
+
     /// <summary>A matrix of full rank with σⱼ = 1/j and random singular vectors, in NumPy's own order.</summary>
     public static (DenseMatrix<T> Matrix, string Path) Harmonic<T>(int rows, int columns)
         where T : unmanaged, INumberBase<T>

@@ -18,7 +18,13 @@ if (args is ["kernels", .. var filter])
     return 0;
 }
 
-(string Name, Action<Peer> Run)[] all = [.. SvdComparisons.All, .. SketchComparisons.All];
+(string Name, Action<Peer> Run)[] all =
+[
+    .. SvdComparisons.All,
+    .. SketchComparisons.All,
+    .. QrComparisons.All,
+    ("truncation", TruncationComparison.Run),
+];
 var chosen = all.Where(comparison => comparison.Name.StartsWith(args.FirstOrDefault() ?? "", StringComparison.Ordinal)).ToList();
 if (chosen.Count == 0)
 {

@@ -74,7 +74,8 @@ internal static class SketchComparisons
     private static void Fourier(Peer peer)
     {
         using var workspace = new Workspace();
-        foreach (var (entries, layout) in ((int, MatrixLayout)[])[(Entries, default), (Entries / 32, default), (Entries / 4, MatrixLayout.RowMajor)])
+        foreach (var (entries, layout) in ((int, MatrixLayout)[])[(Entries, default), (Entries / 32, default),
+            (Entries / 4, MatrixLayout.RowMajor)])
         {
             for (var length = 1 << 10; length <= 1 << 16; length *= 4)
             {

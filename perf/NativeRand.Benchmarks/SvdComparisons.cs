@@ -59,12 +59,8 @@ internal static class SvdComparisons
         Target.AtMost("workspace and results over (m + n)·k·8 bytes", (workspace.ReservedBytes + results) / results, 4);
     }
 
-    private static void Judge(Trial ours, Trial theirs, double[] exact, double target)
-    {
-        ours.Print("NativeRand", Error(ours, exact));
-        theirs.Print("scikit-learn", Error(theirs, exact));
-        Target.AtLeast("speed-up", theirs.Seconds / ours.Seconds, target, Error(ours, exact) <= Error(theirs, exact));
-    }
+    private static void Judge(Trial ours, Trial theirs, double[] exact, double target) =>
+        Target.SpeedUp(ours, "scikit-learn", theirs, target, (Error(ours, exact), Error(theirs, exact)));
 
     private static (double[], string) Describe<T>(SvdResult<T> svd)
         where T : unmanaged => (svd.SingularValues, $"{svd.Report.Passes} passes");

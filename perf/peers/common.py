@@ -1,6 +1,7 @@
 """What every peer shares: its inputs, its stopwatch and the form of its reply."""
 
 import functools
+import os
 import time
 from dataclasses import dataclass, field
 from typing import Any, Callable, TypeVar
@@ -39,3 +40,18 @@ def both_layouts(path: str) -> tuple[Array, Array]:
 def csr(stem: str, columns: int) -> sparse.csr_matrix:
     values, indices, offsets = (np.load(f"{stem}-{part}.npy") for part in ("values", "indices", "offsets"))
     return sparse.csr_matrix((values, indices, offsets), shape=(len(offsets) - 1, columns))
+
+
+def figure(width: float, height: float) -> Any:
+    """A Matplotlib figure. Only the benchmarks that plot need that package."""
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def save(picture: Any, path: str) -> str:
+    import matplotlib
+
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "0", "path.simplify_threshold": 0.5}):
+        picture.savefig(path, metadata={"Date": None, "Creator": None})
+    return f"The plot is {os.path.abspath(path)}"

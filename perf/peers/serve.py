@@ -10,8 +10,10 @@ import scipy
 import sklearn
 import threadpoolctl
 
+import factorizations
 import sketching
 import svd
+import truncations
 from common import Trial
 
 
@@ -30,6 +32,7 @@ FUNCTIONS: list[Callable[..., Trial]] = [
     versions,
     *(svd.dense_svd, svd.sparse_svd, svd.row_graded_values, svd.power_gemms),
     *(sketching.batched_fft, sketching.gaussian_gemm, sketching.normal_numbers),
+    *(factorizations.factor, truncations.truncation, truncations.plot_truncation),
 ]
 
 

@@ -68,6 +68,7 @@ internal sealed class Job
         var result = call(new ProgressLines());
         _seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
         _report = report(result);
+        Summary["rank"] = _report.Rank;
         Summary["passes"] = _report.Passes;
         Summary["errorEstimate"] = double.IsFinite(_report.ErrorEstimate) ? _report.ErrorEstimate : null;
         return result;
@@ -105,7 +106,7 @@ internal sealed class Job
         {
             var estimate = double.IsFinite(_report.ErrorEstimate) ? $"estimated error {_report.ErrorEstimate:G2}" : "error unknown";
             Console.Error.WriteLine(
-                $"nativerand: not converged after {_report.Passes} passes ({estimate}). The results are the best that was reached.");
+                $"nativerand: not converged {ProgressLines.Stage(_report)} ({estimate}). The results are the best that was reached.");
         }
 
         return _report.Converged ? ExitStatus.Done : ExitStatus.NotConverged;

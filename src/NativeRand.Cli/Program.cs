@@ -6,6 +6,7 @@ var root = new Command("nativerand", "Randomized linear algebra on .npy, Matrix 
     new System.CommandLine.Help.HelpOption(),
     new VersionOption(),
     SvdCommand.Create(),
+    QrCommand.Create(),
     InfoCommand.Create(),
 };
 

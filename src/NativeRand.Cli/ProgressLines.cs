@@ -9,12 +9,14 @@ internal sealed class ProgressLines : IProgress<ConvergenceReport>
 
     private readonly Stopwatch _sinceLast = Stopwatch.StartNew();
 
+    public static string Stage(ConvergenceReport report) => report.Passes > 0 ? $"after {report.Passes} passes" : $"at rank {report.Rank}";
+
     public void Report(ConvergenceReport value)
     {
         if (_sinceLast.Elapsed >= Interval)
         {
-            Console.Error.WriteLine(
-                double.IsFinite(value.ErrorEstimate) ? $"pass {value.Passes}, estimated error {value.ErrorEstimate:G2}" : $"pass {value.Passes}");
+            var estimate = double.IsFinite(value.ErrorEstimate) ? $", estimated error {value.ErrorEstimate:G2}" : "";
+            Console.Error.WriteLine($"still working {Stage(value)}{estimate}");
             _sinceLast.Restart();
         }
     }

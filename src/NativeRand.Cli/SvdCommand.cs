@@ -48,7 +48,6 @@ internal sealed class SvdCommand : IMatrixCommand
         job.Save("U", path => Npy.Write(path, svd.U));
         job.Save("S", path => Npy.Write<double>(path, svd.SingularValues));
         job.Save("V", path => Npy.Write(path, svd.V));
-        job.Summary["rank"] = rank;
         job.Summary["singularValues"] = new JsonArray([.. svd.SingularValues.Select(value => JsonValue.Create(value))]);
     }
 

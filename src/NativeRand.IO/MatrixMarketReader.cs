@@ -69,7 +69,8 @@ internal static class MatrixMarketReader
         // By rows, unless most rows are empty and there are fewer columns to keep an offset for.
         var layout = header.Rows > values.Count && header.Rows > header.Columns ? MatrixLayout.ColumnMajor : MatrixLayout.RowMajor;
         return SparseMatrix.FromTriplets<T>(
-            header.Rows, header.Columns, CollectionsMarshal.AsSpan(rows), CollectionsMarshal.AsSpan(columns), CollectionsMarshal.AsSpan(values), layout);
+            header.Rows, header.Columns, CollectionsMarshal.AsSpan(rows), CollectionsMarshal.AsSpan(columns),
+                CollectionsMarshal.AsSpan(values), layout);
     }
 
     /// <summary>With a symmetry, the file holds the lower triangle by columns; a skew-symmetric one omits the diagonal.</summary>

@@ -59,7 +59,9 @@ internal sealed partial record NpyHeader(string Type, bool IsBigEndian, MatrixLa
         if (!descr.Success || !order.Success || !shape.Success)
         {
             var missing =
-                !descr.Success ? "a plain 'descr' (structured arrays cannot be read)" : !order.Success ? "'fortran_order'" : "a valid 'shape'";
+                !descr.Success
+                    ? "a plain 'descr' (structured arrays cannot be read)"
+                    : !order.Success ? "'fortran_order'" : "a valid 'shape'";
             throw new MatrixFormatException($"The .npy header lacks {missing}.");
         }
 

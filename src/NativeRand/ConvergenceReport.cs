@@ -12,6 +12,9 @@ public readonly record struct ConvergenceReport
     /// <summary>The number of passes over the matrix: products of it, or of its adjoint, with a block of vectors.</summary>
     public int Passes { get; init; }
 
+    /// <summary>The rank that a factorization or a solver found or stopped at; 0 from algorithms that have none to tell.</summary>
+    public int Rank { get; init; }
+
     /// <summary>The estimated relative error, as each algorithm defines it; +∞ when the run was too short to tell.</summary>
     public double ErrorEstimate { get; init; }
 }

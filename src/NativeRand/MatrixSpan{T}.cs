@@ -93,6 +93,10 @@ public readonly ref struct MatrixSpan<T>
 
     internal MatrixSpan<T> FirstColumns(int count) => new(_view.FirstColumns(count));
 
+    internal MatrixSpan<T> FirstRows(int count) => Slice(0, 0, count, Columns);
+
+    internal MatrixSpan<T> From(int row, int column) => Slice(row, column, Rows - row, Columns - column);
+
     internal MatrixSpan<T> RowBlock(Interval rows) => new(_view.RowBlock(rows));
 
     internal MatrixSpan<T> ColumnBlock(Interval columns) => new(_view.ColumnBlock(columns));

@@ -135,6 +135,11 @@ public readonly ref struct ReadOnlyMatrixSpan<T>
 
     internal ReadOnlyMatrixSpan<T> FirstColumns(int count) => Slice(0, 0, Rows, count);
 
+    internal ReadOnlyMatrixSpan<T> FirstRows(int count) => Slice(0, 0, count, Columns);
+
+    /// <summary>Everything from a position on, down and to the right.</summary>
+    internal ReadOnlyMatrixSpan<T> From(int row, int column) => Slice(row, column, Rows - row, Columns - column);
+
     internal ReadOnlyMatrixSpan<T> RowBlock(Interval rows) => Slice(rows.Start, 0, rows.Length, Columns);
 
     internal ReadOnlyMatrixSpan<T> ColumnBlock(Interval columns) => Slice(0, columns.Start, Rows, columns.Length);

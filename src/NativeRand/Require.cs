@@ -39,6 +39,14 @@ internal static class Require
         ? Math.Max(1, (int)Math.Ceiling(size))
         : throw new ArgumentOutOfRangeException(name, $"This accuracy needs a size of {size:G3}. Ask for less.");
 
+    public static void Length(int length, int expected, string name)
+    {
+        if (length != expected)
+        {
+            throw new ArgumentException($"{name} has {length} elements, but must have {expected}.", name);
+        }
+    }
+
     public static void Defined<TEnum>(TEnum value, [CallerArgumentExpression(nameof(value))] string name = "")
         where TEnum : struct, Enum
     {

@@ -28,6 +28,20 @@ public sealed class CommandLineTests : IDisposable
         Assert.Single(Directory.GetFileSystemEntries(_folder.Root));
     }
 
+    [Theory]
+    [InlineData("", 150, 3)]
+    [InlineData("--tolerance 0.01 --method hqrrp", 2, 2)]
+    [InlineData("--rank 3 --method cqrrpt --sketch hadamard", 3, 3)]
+    public void QrWritesATriangleWithTheGramMatrixOfThePivotedColumns(string options, int rows, int rank)
+    {
+        var a = Naive.WithSpectrum<Complex>(200, 150, [5, 3, 1e-4]);
+        Npy.Write(_folder["a.npy"], a.To<Complex>(MatrixLayout.RowMajor));
+        var summary = Tool.Json(_folder, $"qr a.npy --out out {options}");
+        var (r, pivots) = (Tool.Result(_folder, "R"), Tool.Result(_folder, "pivots"));
+        Assert.Equal((rows, rank), (r.Rows, (int)summary["rank"]!));
+        Check.Close(Naive.Of(200, 150, (i, j) => a[i, (int)pivots[j, 0].Real]).Gram(), r.Gram(), rank == 3 ? 1e-14 : 1e-8);
+    }
+
     [Fact]
     public void AnUnconvergedResultIsWrittenWithStatusThree()
     {
@@ -45,6 +59,8 @@ public sealed class CommandLineTests : IDisposable
     [InlineData("svd nan.csv --rank 1", 1, "row 1, column 0")]
     [InlineData("svd a.csv --rank 3", 1, "from 0 to 2")]
     [InlineData("svd a.csv --rank 1 --out a.csv", 1, "a.csv")]
+    [InlineData("qr nan.csv", 1, "row 1, column 0")]
+    [InlineData("qr a.csv --tolerance 2", 2, "between 0 and 1")]
     [InlineData("", 2, "command")]
     [InlineData("frobnicate", 2, "frobnicate")]
     [InlineData("svd a.csv", 2, "--rank")]

@@ -7,7 +7,10 @@ internal sealed record Command(int Status, string Output, string Error)
     public static Command Run(string program, string[] arguments, string? folder = null, params (string Name, string Value)[] environment)
     {
         var start =
-            new ProcessStartInfo(program, arguments) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
+            new ProcessStartInfo(program, arguments)
+            {
+                WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true,
+            };
         foreach (var (name, value) in environment)
         {
             start.Environment[name] = value;

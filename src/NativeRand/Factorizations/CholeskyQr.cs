@@ -20,15 +20,7 @@ internal static class CholeskyQr
     public static bool TryPass<T>(MatrixSpan<T> w, MatrixSpan<T> r, MatrixSpan<T> inverse, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
-        Products.Gram<T>(w, r, workspace);
-        Matrices.ClearBelowDiagonal(r);
-        if (!IsInRange<T>(r) || !Lapack.TryCholesky(r))
-        {
-            return false;
-        }
-
-        r.CopyTo(inverse);
-        var amplification = Lapack.TryInvertUpper(inverse) ? Amplification<T>(r, inverse) : double.NaN;
+        var amplification = Factor<T>(w, r, inverse, workspace);
         if (!(amplification * w.Columns * Scalar.Epsilon<T>() <= MostLoss))
         {
             return false;
@@ -40,10 +32,25 @@ internal static class CholeskyQr
         }
         else
         {
-            Products.SolveRight(w, Triangle.Upper(r));
+            Substitution.SolveRight(w, Triangle.Upper(r), workspace);
         }
 
         return true;
+    }
+
+    /// <summary>Computes R and R⁻¹ without touching W. Returns their <see cref="Amplification"/>, or NaN if there is no R.</summary>
+    public static double Factor<T>(ReadOnlyMatrixSpan<T> w, MatrixSpan<T> r, MatrixSpan<T> inverse, Workspace workspace)
+        where T : unmanaged
+    {
+        Products.Gram(w, r, workspace);
+        Matrices.ClearBelowDiagonal(r);
+        if (!IsInRange<T>(r) || !Lapack.TryCholesky(r))
+        {
+            return double.NaN;
+        }
+
+        r.CopyTo(inverse);
+        return Lapack.TryInvertUpper(inverse) ? Amplification<T>(r, inverse) : double.NaN;
     }
 
     /// <summary>

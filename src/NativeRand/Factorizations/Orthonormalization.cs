@@ -12,7 +12,7 @@ namespace NativeRand.Factorizations;
 internal static class Orthonormalization
 {
     /// <summary>The orthogonality error, in units of ε, that counts as rounding.</summary>
-    private const double Rounding = 16;
+    public const double Rounding = 16;
 
     /// <summary>The orthogonality error that is harmless between two power steps.</summary>
     private const double RoughError = 1e-7;
@@ -94,7 +94,7 @@ internal static class Orthonormalization
                     Replenish(w, r, random.Fork(pass), workspace);
                 }
 
-                Householder(w, factor, workspace);
+                HouseholderQr.Orthonormalize(w, factor, workspace);
             }
 
             Blas.MultiplyLeft(Triangle.Upper(factor), r);
@@ -126,21 +126,5 @@ internal static class Orthonormalization
         var noise = scratch.Matrix<T>(w.Rows, w.Columns, w.Layout);
         random.Gaussian(noise);
         Matrices.AddScaled<T>(size * Scalar.Epsilon<T>() / Math.Sqrt(w.Rows), noise, w);
-    }
-
-    private static void Householder<T>(MatrixSpan<T> w, MatrixSpan<T> r, Workspace workspace)
-        where T : unmanaged
-    {
-        using var scratch = workspace.Scope();
-        var tau = scratch.Span<T>(w.Columns);
-        var q = w.IsColumnMajor ? w : scratch.Copy<T>(w);
-        Lapack.Qr(q, tau, workspace);
-        q.RowBlock(new(0, w.Columns)).CopyTo(r);
-        Matrices.ClearBelowDiagonal(r);
-        Lapack.FormQ(q, tau, workspace);
-        if (!w.IsColumnMajor)
-        {
-            Matrices.Copy(q, w);
-        }
     }
 }

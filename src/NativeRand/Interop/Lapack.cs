@@ -2,7 +2,7 @@ using static NativeRand.Interop.LapackCall;
 
 namespace NativeRand.Interop;
 
-/// <summary>LAPACK's Cholesky and Householder routines, on the calling thread, for column-major views.</summary>
+/// <summary>LAPACK's triangular factorizations, on the calling thread, for column-major views.</summary>
 internal static unsafe class Lapack
 {
     /// <summary>Overwrites the upper triangle of A with R, where A = RᴴR. False if A is not positive definite.</summary>
@@ -31,36 +31,74 @@ internal static unsafe class Lapack
         }
     }
 
-    /// <summary>Householder QR in place: R on and above the diagonal, the reflectors below it.</summary>
-    public static void Qr<T>(MatrixSpan<T> a, Span<T> tau, Workspace workspace)
+    /// <summary>Householder QR of a tall panel in place, with the upper triangle of the T in Q = I − V·T·Vᴴ.</summary>
+    public static void PanelQr<T>(MatrixSpan<T> a, MatrixSpan<T> t)
         where T : unmanaged
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(tau.Length, Math.Min(a.Rows, a.Columns));
-        using var scratch = workspace.Scope();
+        Require.Shape<T>(t, a.Columns, a.Columns);
+        ArgumentOutOfRangeException.ThrowIfZero(a.Columns);
         using var admission = OpenBlas.Library.Enter<T>(out var routines);
-        var geqrf = (delegate* unmanaged<int, int, int, void*, int, void*, void*, int, int>)routines.Geqrf;
-        fixed (T* pa = &a.Origin, pt = tau)
+        var geqrt3 = (delegate* unmanaged<int, int, int, void*, int, void*, int, int>)routines.Geqrt3;
+        fixed (T* pa = &a.Origin, pt = &t.Origin)
         {
-            T answer = default;
-            Check(geqrf(ColumnMajor, a.Rows, a.Columns, pa, Stride(a), pt, &answer, Query), "geqrf");
-            var length = WorkLength(answer, a.Columns, "geqrf");
-            Check(geqrf(ColumnMajor, a.Rows, a.Columns, pa, Stride(a), pt, scratch.Pointer<T>(length), length), "geqrf");
+            Check(geqrt3(ColumnMajor, a.Rows, a.Columns, pa, Stride(a), pt, Stride(t)), "geqrt3");
         }
     }
 
-    /// <summary>Overwrites reflectors with the leading columns of their product Q.</summary>
-    public static void FormQ<T>(MatrixSpan<T> a, ReadOnlySpan<T> tau, Workspace workspace)
+    /// <summary>The work with which <see cref="PivotedQr"/> runs at full speed: geqp3's blocks are 32 wide.</summary>
+    public static int PivotedQrWork(int columns)
+    {
+        var length = 36 * (columns + 1L);
+        RequireAddressable(length, "geqp3");
+        return (int)length;
+    }
+
+    /// <summary>Column-pivoted QR in place. Column j of the result was column pivots[j], from 0.</summary>
+    public static void PivotedQr<T>(MatrixSpan<T> a, Span<int> pivots, Span<T> tau, Span<T> work)
         where T : unmanaged
     {
-        using var scratch = workspace.Scope();
+        var (m, n) = (a.Rows, a.Columns);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(pivots.Length, n);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(tau.Length, Math.Min(m, n));
+        ArgumentOutOfRangeException.ThrowIfLessThan(work.Length, PivotedQrWork(n));
+
+        // A nonzero pivot would pin its column. The complex routine's 2n real numbers come off the end of the work.
+        pivots.Clear();
         using var admission = OpenBlas.Library.Enter<T>(out var routines);
-        var ungqr = (delegate* unmanaged<int, int, int, int, void*, int, void*, void*, int, int>)routines.Ungqr;
-        fixed (T* pa = &a.Origin, pt = tau)
+        fixed (T* pa = &a.Origin, pt = tau, pw = work)
+        fixed (int* pp = pivots)
         {
-            T answer = default;
-            Check(ungqr(ColumnMajor, a.Rows, a.Columns, tau.Length, pa, Stride(a), pt, &answer, Query), "ungqr");
-            var length = WorkLength(answer, a.Columns, "ungqr");
-            Check(ungqr(ColumnMajor, a.Rows, a.Columns, tau.Length, pa, Stride(a), pt, scratch.Pointer<T>(length), length), "ungqr");
+            var info = Scalar.IsComplex<T>()
+                ? ((delegate* unmanaged<int, int, int, void*, int, int*, void*, void*, int, void*, int>)routines.Geqp3)(
+                    ColumnMajor, m, n, pa, Stride(a), pp, pt, pw, work.Length - n, pw + work.Length - n)
+                : ((delegate* unmanaged<int, int, int, void*, int, int*, void*, void*, int, int>)routines.Geqp3)(
+                    ColumnMajor, m, n, pa, Stride(a), pp, pt, pw, work.Length);
+            Check(info, "geqp3");
+        }
+
+        CountFromZero(pivots);
+    }
+
+    /// <summary>LU with row pivoting in place. Row i was exchanged with row swaps[i], from 0. A pivot may be zero.</summary>
+    public static void Lu<T>(MatrixSpan<T> a, Span<int> swaps)
+        where T : unmanaged
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(swaps.Length, Math.Min(a.Rows, a.Columns));
+        using var admission = OpenBlas.Library.Enter<T>(out var routines);
+        var getrf = (delegate* unmanaged<int, int, int, void*, int, int*, int>)routines.Getrf;
+        fixed (T* pa = &a.Origin)
+        fixed (int* ps = swaps)
+        {
+            Check(getrf(ColumnMajor, a.Rows, a.Columns, pa, Stride(a), ps), "getrf");
+            CountFromZero(swaps);
+        }
+    }
+
+    private static void CountFromZero(Span<int> indices)
+    {
+        foreach (ref var index in indices)
+        {
+            index--;
         }
     }
 }

@@ -15,14 +15,16 @@ internal sealed class Routines(char letter, Func<string, nint> symbol)
 
     public nint Trsm { get; } = symbol($"cblas_{letter}trsm");
 
-    public nint Geqrf { get; } = symbol($"LAPACKE_{letter}geqrf_work");
+    public nint Geqp3 { get; } = symbol($"LAPACKE_{letter}geqp3_work");
+
+    public nint Geqrt3 { get; } = symbol($"LAPACKE_{letter}geqrt3_work");
 
     /// <summary>Settable so that a test can make it fail to converge, which no known input does on demand.</summary>
     public nint Gesdd { get; set; } = symbol($"LAPACKE_{letter}gesdd_work");
 
     public nint Gesvd { get; } = symbol($"LAPACKE_{letter}gesvd_work");
 
-    public nint Ungqr { get; } = symbol(letter == 'z' ? "LAPACKE_zungqr_work" : $"LAPACKE_{letter}orgqr_work");
+    public nint Getrf { get; } = symbol($"LAPACKE_{letter}getrf_work");
 
     public nint Potrf { get; } = symbol($"LAPACKE_{letter}potrf_work");
 

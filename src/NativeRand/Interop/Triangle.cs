@@ -12,6 +12,9 @@ internal readonly ref struct Triangle<T>(Operand<T> matrix, bool isUpper, bool h
 
     public Triangle<T> Adjoint => new(Matrix.Adjoint, !IsUpper, HasUnitDiagonal);
 
+    /// <summary>The triangle on some of the diagonal.</summary>
+    public Triangle<T> Block(Interval indices) => new(Matrix.RowBlock(indices).ColumnBlock(indices), IsUpper, HasUnitDiagonal);
+
     public Triangle<T> Transpose() => new(Matrix.Transpose(), !IsUpper, HasUnitDiagonal);
 }
 
@@ -20,4 +23,10 @@ internal static class Triangle
 {
     public static Triangle<T> Upper<T>(MatrixSpan<T> matrix)
         where T : unmanaged => new(matrix, isUpper: true);
+
+    public static Triangle<T> Upper<T>(ReadOnlyMatrixSpan<T> matrix)
+        where T : unmanaged => new(matrix, isUpper: true);
+
+    public static Triangle<T> UnitLower<T>(ReadOnlyMatrixSpan<T> matrix)
+        where T : unmanaged => new(matrix, isUpper: false, hasUnitDiagonal: true);
 }

@@ -119,13 +119,14 @@ internal static class Matrices
         }
     }
 
-    /// <summary>Zeroes what lies below the diagonal of a column-major matrix.</summary>
+    /// <summary>Zeroes what lies below the diagonal.</summary>
     public static void ClearBelowDiagonal<T>(MatrixSpan<T> a)
         where T : unmanaged
     {
-        for (var j = 0; j < Math.Min(a.Rows, a.Columns); j++)
+        for (var i = 0; i < a.Lines; i++)
         {
-            a.Column(j)[(j + 1)..].Clear();
+            var line = a.Line(i);
+            (a.IsColumnMajor ? line[Math.Min(i + 1, line.Length)..] : line[..Math.Min(i, line.Length)]).Clear();
         }
     }
 

@@ -105,18 +105,6 @@ internal static unsafe class Products
         sums.AddUp(g);
     }
 
-    /// <summary>B ← B·R⁻¹.</summary>
-    public static void SolveRight<T>(MatrixSpan<T> b, Triangle<T> r)
-        where T : unmanaged =>
-        ThreadTeam.For(BlasPlan(Nanoseconds<T>(b.Rows, b.Columns, b.Columns), b.Rows), b, r, static (part, b, r) =>
-        {
-            // A block at a time, so that the substitution finds its earlier columns in the cache.
-            foreach (var rows in part.Of(b.Rows, Unit).Chunks(2048))
-            {
-                Blas.SolveRight(b.RowBlock(rows), r);
-            }
-        });
-
     /// <summary>Each thread multiplies a stretch of the inner dimension into a result of its own.</summary>
     private static void SumOfParts<T>(double alpha, Operand<T> a, Operand<T> b, double beta, MatrixSpan<T> c, Workspace workspace)
         where T : unmanaged
@@ -160,10 +148,10 @@ internal static unsafe class Products
     private static bool IsSkinny<T>(int width) =>
         !Scalar.IsComplex<T>() && Simd.VectorBits >= 256 && width is > 0 and <= SkinnyProduct.MaxWidth;
 
-    private static Plan BlasPlan(double nanoseconds, int rows) =>
+    public static Plan BlasPlan(double nanoseconds, int rows) =>
         Plan.For(nanoseconds, OpenBlas.Library.WantsSplitCalls ? rows / LeastGemmRows : 1, LongestGemm);
 
     /// <summary>A rough time on one thread: the arithmetic at 50 Gflop/s in double, and one read of the factors.</summary>
-    private static double Nanoseconds<T>(double m, double n, double k)
+    public static double Nanoseconds<T>(double m, double n, double k)
         where T : unmanaged => sizeof(T) * ((m * n * k * Scalar.Parts<T>() / 200) + ((m + n) * k * Matrices.NanosecondsPerByte));
 }

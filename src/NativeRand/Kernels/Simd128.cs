@@ -77,7 +77,10 @@ internal unsafe struct Simd128<T> : ISimd<Simd128<T>, T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd128<T> Swap(Simd128<T> x, int distance) => typeof(T) == typeof(float)
         ? new() { _lanes = Vector128.Shuffle(x._lanes.AsSingle(), Vector128<int>.Indices ^ Vector128.Create(distance)).As<float, T>() }
-        : new() { _lanes = Vector128.Shuffle(x._lanes.AsDouble(), Vector128<long>.Indices ^ Vector128.Create((long)distance)).As<double, T>() };
+        : new()
+        {
+            _lanes = Vector128.Shuffle(x._lanes.AsDouble(), Vector128<long>.Indices ^ Vector128.Create((long)distance)).As<double, T>(),
+        };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Zip(Simd128<T> x, Simd128<T> y, out Simd128<T> low, out Simd128<T> high)

@@ -79,7 +79,10 @@ internal unsafe struct Simd256<T> : ISimd<Simd256<T>, T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd256<T> Swap(Simd256<T> x, int distance) => typeof(T) == typeof(float)
         ? new() { _lanes = Vector256.Shuffle(x._lanes.AsSingle(), Vector256<int>.Indices ^ Vector256.Create(distance)).As<float, T>() }
-        : new() { _lanes = Vector256.Shuffle(x._lanes.AsDouble(), Vector256<long>.Indices ^ Vector256.Create((long)distance)).As<double, T>() };
+        : new()
+        {
+            _lanes = Vector256.Shuffle(x._lanes.AsDouble(), Vector256<long>.Indices ^ Vector256.Create((long)distance)).As<double, T>(),
+        };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Zip(Simd256<T> x, Simd256<T> y, out Simd256<T> low, out Simd256<T> high)

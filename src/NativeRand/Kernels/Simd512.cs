@@ -77,7 +77,10 @@ internal unsafe struct Simd512<T> : ISimd<Simd512<T>, T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd512<T> Swap(Simd512<T> x, int distance) => typeof(T) == typeof(float)
         ? new() { _lanes = Vector512.Shuffle(x._lanes.AsSingle(), Vector512<int>.Indices ^ Vector512.Create(distance)).As<float, T>() }
-        : new() { _lanes = Vector512.Shuffle(x._lanes.AsDouble(), Vector512<long>.Indices ^ Vector512.Create((long)distance)).As<double, T>() };
+        : new()
+        {
+            _lanes = Vector512.Shuffle(x._lanes.AsDouble(), Vector512<long>.Indices ^ Vector512.Create((long)distance)).As<double, T>(),
+        };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Zip(Simd512<T> x, Simd512<T> y, out Simd512<T> low, out Simd512<T> high)

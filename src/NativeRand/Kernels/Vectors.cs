@@ -25,6 +25,9 @@ internal static unsafe class Vectors
     public static void AddScaled<T>(double alpha, ReadOnlySpan<T> x, Span<T> y)
         where T : unmanaged => Sweep<T, AddStep>(alpha, x, y);
 
+    public static void Exchange<T>(Span<T> x, Span<T> y)
+        where T : unmanaged => Sweep<T, ExchangeStep>(0, x, y);
+
     /// <summary>The largest magnitude of a real or imaginary part; NaN if any is NaN or infinite.</summary>
     public static double MaxAbs<T>(ReadOnlySpan<T> x)
         where T : unmanaged => Sweep<T, MaxStep>(0, x, x);
@@ -167,6 +170,18 @@ internal static unsafe class Vectors
         static TVector IStep.Apply<TVector, TReal>(TVector state, TVector alpha, TReal* x, TReal* y)
         {
             TVector.MultiplyAdd(alpha, TVector.Load(x), TVector.Load(y)).Store(y);
+            return state;
+        }
+    }
+
+    private readonly struct ExchangeStep : IStep
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static TVector IStep.Apply<TVector, TReal>(TVector state, TVector alpha, TReal* x, TReal* y)
+        {
+            var first = TVector.Load(x);
+            TVector.Load(y).Store(x);
+            first.Store(y);
             return state;
         }
     }

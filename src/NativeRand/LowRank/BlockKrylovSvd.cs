@@ -1,3 +1,4 @@
+using NativeRand.Factorizations;
 using NativeRand.Interop;
 using NativeRand.Operators;
 using NativeRand.Randomness;

@@ -77,12 +77,12 @@ internal ref struct KrylovBases<T>
         if (_uColumns < _vColumns)
         {
             var square = SvdFactors.Of(Core.FirstColumns(_uColumns), scratch, _workspace);
-            values = square.WithResiduals(Core.ColumnBlock(new(_uColumns, _block)).Adjoint, _rank, scratch, _workspace);
+            values = new(square, Core.ColumnBlock(new(_uColumns, _block)).Adjoint, _rank, scratch, _workspace);
             return square;
         }
 
         var wide = SvdFactors.Of(Core.RowBlock(new(0, _uColumns - _block)), scratch, _workspace);
-        values = wide.Adjoint.WithResiduals(Core.RowBlock(new(_uColumns - _block, _block)), _rank, scratch, _workspace);
+        values = new(wide.Adjoint, Core.RowBlock(new(_uColumns - _block, _block)), _rank, scratch, _workspace);
         return wide;
     }
 

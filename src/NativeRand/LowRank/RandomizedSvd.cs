@@ -1,3 +1,4 @@
+using NativeRand.Factorizations;
 using NativeRand.Operators;
 using NativeRand.Threading;
 
@@ -96,6 +97,6 @@ public static class RandomizedSvd
 
         input.Unscale(singularValues);
         SignRule.Apply(u, v);
-        return report;
+        return report with { Rank = svd.Rank };
     }
 }

@@ -85,7 +85,10 @@ public static class RangeFinder
         }
 
         var estimate = range.Norm > 0 ? range.Missed() / range.Norm : 0;
-        return new() { Converged = true, Iterations = options.PowerIterations, Passes = a.Passes, ErrorEstimate = estimate };
+        return new()
+        {
+            Converged = true, Iterations = options.PowerIterations, Passes = a.Passes, Rank = q.Columns, ErrorEstimate = estimate,
+        };
     }
 
     private static RangeResult<T> Allocate<T>(AnyMatrix<T> a, int columns, RangeFinderOptions options)

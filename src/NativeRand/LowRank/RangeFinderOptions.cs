@@ -34,7 +34,6 @@ public readonly struct RangeFinderOptions
     internal void Validate<T>()
     {
         ArgumentOutOfRangeException.ThrowIfNegative(PowerIterations);
-        Sketching.Sketch.RequireOblivious(Sketch);
-        Sketching.Sketch.RequireFor<T>(Sketch, nameof(Sketch));
+        Sketching.Sketch.RequireOption<T>(Sketch);
     }
 }

@@ -1,3 +1,6 @@
+using NativeRand.Factorizations;
+using NativeRand.Kernels;
+
 namespace NativeRand.LowRank;
 
 /// <summary>Approximate singular values θ with the residuals r of their vectors, and what these say of the error.</summary>
@@ -5,7 +8,8 @@ namespace NativeRand.LowRank;
 /// Some singular value of A lies within r of θ. The change in θ from pass to pass would be a cheaper test, but θ can rest for many
 /// passes between two close singular values, and then only the residual shows that it has not settled.
 /// </remarks>
-internal readonly ref struct RitzValues<T>(ReadOnlySpan<double> values, ReadOnlySpan<double> residuals)
+internal readonly ref struct RitzValues<T>
+    where T : unmanaged, INumberBase<T>
 {
     /// <summary>Differences below this many ε of the largest value are rounding.</summary>
     private const double RoundingUnits = 8;
@@ -18,10 +22,25 @@ internal readonly ref struct RitzValues<T>(ReadOnlySpan<double> values, ReadOnly
     /// </summary>
     private const double ClusterSpread = 0.05;
 
-    private readonly ReadOnlySpan<double> _values = values;
+    private readonly ReadOnlySpan<double> _values;
 
     // One for each wanted value, and so fewer than the values.
-    private readonly ReadOnlySpan<double> _residuals = residuals;
+    private readonly ReadOnlySpan<double> _residuals;
+
+    /// <summary>The residuals of the leading triplets of a projected matrix are the columns of coupling·U.</summary>
+    public RitzValues(SvdFactors<T> ritz, Operand<T> coupling, int rank, Scratch scratch, Workspace workspace)
+    {
+        var norms = scratch.Span<double>(rank);
+        var residuals = scratch.Matrix<T>(coupling.Rows, rank);
+        Products.Multiply(coupling, ritz.U.FirstColumns(rank), residuals, workspace);
+        for (var j = 0; j < rank; j++)
+        {
+            norms[j] = Vectors.Norm<T>(residuals.Column(j));
+        }
+
+        _values = ritz.Values;
+        _residuals = norms;
+    }
 
     private double RoundingLevel => RoundingUnits * Scalar.Epsilon<T>() * _values[0];
 

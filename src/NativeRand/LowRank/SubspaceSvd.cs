@@ -58,7 +58,7 @@ internal static class SubspaceSvd
         var ritz = SvdFactors.Of<T>(range.R, scratch, workspace);
         Products.MultiplyInPlace(range.W, range.R.Adjoint, workspace);
         Matrices.AddScaled(-1, product, range.W);
-        return ritz.WithResiduals(range.W, rank, scratch, workspace).ErrorEstimate(range.W.Columns, range.W.Rows, passes: 1);
+        return new RitzValues<T>(ritz, range.W, rank, scratch, workspace).ErrorEstimate(range.W.Columns, range.W.Rows, passes: 1);
     }
 
     /// <summary>By Weyl's inequality, no σ² exceeds its approximation by more than the square of what the basis misses.</summary>

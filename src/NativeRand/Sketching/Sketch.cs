@@ -93,7 +93,10 @@ public readonly struct Sketch
         using var workspace = new Workspace();
         var drawn = new Sample[size];
         Sampling.DrawByWeight(weights, new((ulong)seed), drawn, workspace);
-        return new() { Kind = SketchKind.WeightedSampling, Size = size, Length = weights.Length, WholeLength = weights.Length, Drawn = drawn };
+        return new()
+        {
+            Kind = SketchKind.WeightedSampling, Size = size, Length = weights.Length, WholeLength = weights.Length, Drawn = drawn,
+        };
     }
 
     /// <summary>
@@ -123,7 +126,7 @@ public readonly struct Sketch
     }
 
     /// <summary>Refuses a kind that cannot be drawn from a seed alone.</summary>
-    internal static void RequireOblivious(SketchKind kind, [CallerArgumentExpression(nameof(kind))] string name = "")
+    private static void RequireOblivious(SketchKind kind, [CallerArgumentExpression(nameof(kind))] string name = "")
     {
         Require.Defined(kind, name);
         if (kind == SketchKind.WeightedSampling)
@@ -131,6 +134,13 @@ public readonly struct Sketch
             throw new ArgumentException(
                 "WeightedSampling needs weights, and there are none here. Use Sketch.FromWeights, or another kind.", name);
         }
+    }
+
+    /// <summary>Checks the kind that an algorithm's options ask for.</summary>
+    internal static void RequireOption<T>(SketchKind kind)
+    {
+        RequireOblivious(kind, nameof(Sketch));
+        RequireFor<T>(kind, nameof(Sketch));
     }
 
     internal static void RequireFor<T>(SketchKind kind, string name)

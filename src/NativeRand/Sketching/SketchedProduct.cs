@@ -36,7 +36,10 @@ internal static class SketchedProduct
             Products.Multiply(left.Adjoint, right, destination, workspace);
         }
 
-        return new() { Converged = true, Passes = byNorms ? 3 : 2, ErrorEstimate = Estimate<T>(a, b, destination, options.Seed, workspace) };
+        return new()
+        {
+            Converged = true, Passes = byNorms ? 3 : 2, ErrorEstimate = Estimate<T>(a, b, destination, options.Seed, workspace),
+        };
     }
 
     private static void Validate<T>(

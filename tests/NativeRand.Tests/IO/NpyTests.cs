@@ -102,7 +102,8 @@ public class NpyTests
     private static byte[] File(string type, string shape, byte[] data, int version = 1, string fortran = "False")
     {
         var header = Encoding.ASCII.GetBytes($"{{'descr': '{type}', 'fortran_order': {fortran}, 'shape': {shape}, }}\n");
-        return [0x93, .. "NUMPY"u8, (byte)version, 0, .. BitConverter.GetBytes(header.Length)[..(version == 1 ? 2 : 4)], .. header, .. data];
+        return [0x93, .. "NUMPY"u8, (byte)version, 0, .. BitConverter.GetBytes(header.Length)[..(version == 1 ? 2 : 4)], .. header,
+            .. data];
     }
 
     private static MatrixData Read(byte[] bytes) => MatrixFile.Read(new MemoryStream(bytes), MatrixFormat.Npy);

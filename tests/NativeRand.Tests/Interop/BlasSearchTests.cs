@@ -13,7 +13,9 @@ public class BlasSearchTests
         """;
 
     private const string Gemm = """
-        void PREFIX(cblas_dgemm)(int o, int ta, int tb, int m, int n, int k, double alpha, double *a, int lda, double *b, int ldb, double beta, double *c, int ldc) {
+        void PREFIX(cblas_dgemm)(
+            int o, int ta, int tb, int m, int n, int k, double alpha, double *a, int lda, double *b, int ldb, double beta, double *c,
+            int ldc) {
             for (int j = 0; j < n; j++) for (int i = 0; i < m; i++) {
                 c[i + j * ldc] = i == 77 && j == 99 ? FAULT : 0;
                 for (int p = 0; p < k; p++) c[i + j * ldc] += a[i + p * lda] * b[p + j * ldb];

@@ -53,18 +53,32 @@ public abstract class ProductsTests<T>
 
     [Fact]
     public void TriangularRoutinesMatchInEveryLayout() => Check.ForAll(
-        Check.Sizes.Zip(Gen.Choose(1, 40)).Zip(Check.Layouts.Two()).Zip(Gen.Elements(true, false)), input =>
+        Check.Sizes.Zip(Gen.Choose(1, 150)).Zip(Check.Layouts.Two()).Zip(Gen.Elements(true, false)), input =>
     {
         var (((m, n), (first, second)), adjoint) = input;
-        var full = (0.0625 * Naive.Random<T>(n, n, 1)) + (2 * Naive.Identity(n));
+        var full = (0.03125 * Naive.Random<T>(n, n, 1)) + (2 * Naive.Identity(n));
         var (r, b) = (adjoint ? Upper(full).H : Upper(full), Naive.Random<T>(m, n, 2));
         var upper = Triangle.Upper(full.To<T>(first).Span);
         var (solved, multiplied) = (b.To<T>(second), b.H.To<T>(second));
-        Products.SolveRight(solved.Span, adjoint ? upper.Adjoint : upper);
+        using var workspace = new Workspace();
+        Substitution.SolveRight(solved.Span, adjoint ? upper.Adjoint : upper, workspace);
         Blas.MultiplyLeft(adjoint ? upper.Adjoint : upper, multiplied.Span);
         Check.Close(b, Naive.Of(solved) * r, Tolerance(n));
         Check.Close(r * b.H, Naive.Of(multiplied), Tolerance(n));
     });
+
+    [Fact]
+    public void StrassenMatchesTheTripleLoopInNorm() =>
+        Check.ForAll(Gen.Choose(60, 140).Three().Zip(Check.Layouts.Three()).Zip(Gen.Choose(1, 3)), input =>
+    {
+        var (((m, n, k), (first, second, third)), levels) = input;
+        using var memory = new GuardedMemory();
+        using var workspace = new Workspace();
+        var (a, b) = (Naive.Random<T>(k, m, 1), Naive.Random<T>(k, n, 2));
+        var c = memory.Copy<T>(double.NaN * new Naive(m, n), third);
+        Strassen.Multiply(memory.Copy<T>(a, first).Adjoint, memory.Copy<T>(b, second), c, levels, workspace);
+        Check.AtMost((Naive.Of(c) - (a.H * b)).Norm, Check.Epsilon<T>() * a.Norm * b.Norm * levels);
+    }, count: 10);
 
     private static double Tolerance(int terms) => 8 * (terms + 4) * Check.Epsilon<T>();
 

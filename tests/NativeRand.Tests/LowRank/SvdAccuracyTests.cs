@@ -111,7 +111,8 @@ public abstract class SvdAccuracyTests<T>
     [InlineData(SvdMethod.SubspaceIteration, 100)]
     public void NothingOverflowsOrUnderflows(SvdMethod method, int order)
     {
-        foreach (var scale in typeof(T) == typeof(float) ? (double[])[1e20, 1e-20, 1e8, 3e38, 1e-36] : [1e200, 1e-200, 1e50, 1.7e308, 1e-305])
+        foreach (var scale in typeof(T) == typeof(float) ? (double[])[1e20, 1e-20, 1e8, 3e38, 1e-36] : [1e200, 1e-200, 1e50, 1.7e308,
+            1e-305])
         {
             var svd =
                 RandomizedSvd.Compute(Naive.Diagonal([scale, scale / 10, scale / 100], order, order).To<T>(), 2, new() { Method = method });

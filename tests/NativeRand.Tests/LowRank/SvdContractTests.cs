@@ -64,7 +64,7 @@ public abstract class SvdContractTests<T>
             new() { MaxPasses = passes, BlockSize = passes == 3 ? 2 : 0, Progress = new Listener(heard.Add) });
         Assert.Equal((false, passes), (svd.Report.Converged, svd.Report.Passes));
         Assert.Equal(Enumerable.Range(1, passes), heard.Select(report => report.Passes));
-        Assert.Equal(svd.Report, heard[^1]);
+        Assert.Equal(svd.Report, heard[^1] with { Rank = 30 });
         Check.Close(values[..30], svd.SingularValues, 0.5);
         Check.Orthonormal(svd.U);
         Check.Orthonormal(svd.V);
@@ -98,7 +98,11 @@ public abstract class SvdContractTests<T>
 
         var passes = 0;
         var options =
-            new SvdOptions { CancellationToken = source.Token, Progress = new Listener(report => _ = (passes = report.Passes) == 3 ? source.CancelAsync() : null) };
+            new SvdOptions
+            {
+                CancellationToken = source.Token,
+                Progress = new Listener(report => _ = (passes = report.Passes) == 3 ? source.CancelAsync() : null),
+            };
         Assert.Throws<OperationCanceledException>(() => RandomizedSvd.Compute(Matrix.To<T>(), u, values, v, workspace, options));
         Assert.Equal(3, passes);
 
@@ -144,11 +148,6 @@ public abstract class SvdContractTests<T>
         Check.Throws<NotSupportedException>("Int32", () => RandomizedSvd.Compute(new DenseMatrix<int>(2, 2), 1));
         Check.Throws<ArgumentException>(
             "beyond the range of double", () => RandomizedSvd.Compute(Naive.Of(9, 9, (_, _) => 1e308).To<double>(), 1));
-    }
-
-    private sealed class Listener(Action<ConvergenceReport> listen) : IProgress<ConvergenceReport>
-    {
-        public void Report(ConvergenceReport value) => listen(value);
     }
 }
 

@@ -11,7 +11,8 @@ public class RandomStreamTests
     [Theory]
     [InlineData(new uint[] { 0, 0, 0, 0 }, 0UL, new uint[] { 0x6627e8d5, 0xe169c58d, 0xbc57ac4c, 0x9b00dbd8 })]
     [InlineData(new uint[] { ~0u, ~0u, ~0u, ~0u }, ~0UL, new uint[] { 0x408f276d, 0x41c83b0e, 0xa20bc7c6, 0x6d5451fd })]
-    [InlineData(new uint[] { 0x243f6a88, 0x85a308d3, 0x13198a2e, 0x03707344 }, 0x299f31d0_a4093822, new uint[] { 0xd16cfe09, 0x94fdcceb, 0x5001e420, 0x24126ea1 })]
+    [InlineData(new uint[] { 0x243f6a88, 0x85a308d3, 0x13198a2e, 0x03707344 }, 0x299f31d0_a4093822,
+        new uint[] { 0xd16cfe09, 0x94fdcceb, 0x5001e420, 0x24126ea1 })]
     public unsafe void PhiloxGivesThePublishedAnswers(uint[] counter, ulong key, uint[] expected)
     {
         var (index, words) = (counter[0] | ((ulong)counter[1] << 32), new ulong[RandomBits.GroupWords]);

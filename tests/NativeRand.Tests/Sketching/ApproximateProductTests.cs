@@ -15,7 +15,8 @@ public abstract class ApproximateProductTests<T>
         const int Samples = 10, Runs = 1000;
         var (a, b, exact) = (A.To<T>(), B.To<T>(), A * B);
         Naive[] errors =
-            [.. Enumerable.Range(0, Runs).Select(seed => Naive.Of(ApproximateProduct.Multiply(a, b, Samples, new() { Seed = seed }).Product) - exact)];
+            [.. Enumerable.Range(0,
+                Runs).Select(seed => Naive.Of(ApproximateProduct.Multiply(a, b, Samples, new() { Seed = seed }).Product) - exact)];
         var total = Enumerable.Range(0, 600).Sum(k => A.Block(0, k, 7, 1).Norm * B.Block(k, 0, 1, 5).Norm);
         var variance = ((total * total) - (exact.Norm * exact.Norm)) / Samples;
         Check.Close([variance], [errors.Average(error => error.Norm * error.Norm)], 0.1);

@@ -2,7 +2,7 @@ using NativeRand.Interop;
 using NativeRand.Kernels;
 using NativeRand.Operators;
 
-namespace NativeRand.LowRank;
+namespace NativeRand.Factorizations;
 
 /// <summary>Where a truncated SVD is to be written.</summary>
 internal readonly ref struct SvdFactors<T>(MatrixSpan<T> u, Span<double> values, MatrixSpan<T> v)
@@ -47,20 +47,6 @@ internal readonly ref struct SvdFactors<T>(MatrixSpan<T> u, Span<double> values,
         small.Values[..Rank].CopyTo(Values);
         Lift(left, small.U.FirstColumns(Rank), U, workspace);
         Lift(right, small.V.FirstColumns(Rank), V, workspace);
-    }
-
-    /// <summary>Pairs the values with the residuals of the leading triplets, which are the columns of coupling·U.</summary>
-    public RitzValues<T> WithResiduals(Operand<T> coupling, int rank, Scratch scratch, Workspace workspace)
-    {
-        var norms = scratch.Span<double>(rank);
-        var residuals = scratch.Matrix<T>(coupling.Rows, rank);
-        Products.Multiply(coupling, U.FirstColumns(rank), residuals, workspace);
-        for (var j = 0; j < rank; j++)
-        {
-            norms[j] = Math.Sqrt(Vectors.SumOfSquares<T>(residuals.Column(j)));
-        }
-
-        return new(Values, norms);
     }
 
     private static void Lift(ReadOnlyMatrixSpan<T> basis, ReadOnlyMatrixSpan<T> coordinates, MatrixSpan<T> vectors, Workspace workspace)

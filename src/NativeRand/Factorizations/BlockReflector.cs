@@ -1,0 +1,105 @@
+using System.Runtime.CompilerServices;
+using NativeRand.Interop;
+using NativeRand.Kernels;
+
+namespace NativeRand.Factorizations;
+
+/// <summary>A product of Householder reflectors as H = I − V·F·Vᴴ, with V unit lower trapezoidal and F upper triangular.</summary>
+internal readonly ref struct BlockReflector<T>
+    where T : unmanaged, INumberBase<T>
+{
+    /// <summary>Room for a reflector of at most this size. <see cref="Resize"/> picks the part in use.</summary>
+    public BlockReflector(int rows, int width, Scratch scratch)
+    {
+        V = scratch.Matrix<T>(rows, width, MatrixLayout.RowMajor);
+        F = scratch.Matrix<T>(width, width);
+    }
+
+    /// <summary>Row-major, as skinny products like it, with its ones and zeros written out.</summary>
+    public MatrixSpan<T> V { get; private init; }
+
+    /// <summary>With its zeros written out.</summary>
+    public MatrixSpan<T> F { get; private init; }
+
+    public int Width => F.Columns;
+
+    public BlockReflector<T> Resize(int rows, int width) => this with { V = V.Slice(0, 0, rows, width), F = F.Slice(0, 0, width, width) };
+
+    /// <summary>
+    /// Overwrites a column-major panel with its QR in LAPACK's layout, and becomes that Q. It stays on the calling thread.
+    /// </summary>
+    public void Annihilate(MatrixSpan<T> panel, Span<T> tau)
+    {
+        Lapack.PanelQr(panel, F);
+        Matrices.ClearBelowDiagonal(F);
+        panel.CopyTo(V);
+        SetUnitTriangle();
+        for (var j = 0; j < Width; j++)
+        {
+            tau[j] = F[j, j];
+        }
+    }
+
+    /// <summary>Becomes the product of the reflectors that a panel in LAPACK's layout holds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Load(ReadOnlyMatrixSpan<T> panel, ReadOnlySpan<T> tau, Workspace workspace)
+    {
+        Matrices.Copy(panel, V);
+        SetUnitTriangle();
+        Products.Gram<T>(V, F, workspace);
+        Matrices.ClearBelowDiagonal(F);
+
+        // Column j of F is −τⱼ·F·(Vᴴvⱼ) above the diagonal, where F is what has been built so far.
+        for (var j = 0; j < Width; j++)
+        {
+            var column = F.Column(j);
+            for (var k = 0; k < j; k++)
+            {
+                var earlier = F.Column(k);
+                var weight = -tau[j] * column[k];
+                column[k] = T.Zero;
+                for (var i = 0; i <= k; i++)
+                {
+                    column[i] += weight * earlier[i];
+                }
+            }
+
+            column[j] = tau[j];
+        }
+    }
+
+    /// <summary>C ← H·C, or Hᴴ·C.</summary>
+    public void ApplyLeft(MatrixSpan<T> c, bool adjoint, Workspace workspace)
+    {
+        using var scratch = workspace.Scope();
+        var w = scratch.Matrix<T>(Width, c.Columns);
+        Coefficients(c, adjoint, w, workspace);
+        Products.Multiply(V, w, c, workspace, alpha: -1, beta: 1);
+    }
+
+    /// <summary>C ← C·H.</summary>
+    public void ApplyRight(MatrixSpan<T> c, Workspace workspace)
+    {
+        using var scratch = workspace.Scope();
+        var w = scratch.Matrix<T>(c.Rows, Width, MatrixLayout.RowMajor);
+        Products.Multiply(c, V, w, workspace);
+        Products.MultiplyInPlace(w, F, workspace);
+        Products.Multiply(w, V.Adjoint, c, workspace, alpha: -1, beta: 1);
+    }
+
+    /// <summary>The W for which H·C, or Hᴴ·C, is C − V·W.</summary>
+    public void Coefficients(ReadOnlyMatrixSpan<T> c, bool adjoint, MatrixSpan<T> w, Workspace workspace)
+    {
+        Products.Multiply(V.Adjoint, c, w, workspace);
+        Products.MultiplyInPlace(w.Transpose(), (adjoint ? F.Adjoint : F).Transpose(), workspace);
+    }
+
+    private void SetUnitTriangle()
+    {
+        Matrices.ClearBelowDiagonal(V.FirstRows(Width).Transpose());
+        for (var j = 0; j < Width; j++)
+        {
+            V[j, j] = T.One;
+        }
+    }
+}

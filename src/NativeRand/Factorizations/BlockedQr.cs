@@ -1,0 +1,147 @@
+using NativeRand.Interop;
+using NativeRand.Kernels;
+using NativeRand.Threading;
+
+namespace NativeRand.Factorizations;
+
+/// <summary>
+/// Blocked Householder QR with look-ahead: one thread factors the next panel while the others finish updating the matrix. Given
+/// <see cref="SketchPivoting{T}"/>, it is HQRRP (Martinsson, Quintana-Ortí, Heavner and van de Geijn, 2017).
+/// </summary>
+internal readonly ref struct BlockedQr<T>
+    where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The rows or columns that a thread updates at a time, at least: each part copies the whole of the other factor.</summary>
+    private const int LeastShare = 192;
+
+    private const int PartsPerThread = 4;
+
+    private readonly MatrixSpan<T> _a, _panel, _coefficients;
+    private readonly Span<T> _tau;
+    private readonly SketchPivoting<T> _pivoting;
+    private readonly BlockReflector<T> _even, _odd;
+    private readonly Workspace _workspace;
+    private readonly int _block;
+
+    /// <summary>Prepares as many steps as <paramref name="tau"/> is long.</summary>
+    public BlockedQr(MatrixSpan<T> a, Span<T> tau, SketchPivoting<T> pivoting, Scratch scratch, Workspace workspace)
+    {
+        _a = a;
+        _tau = tau;
+        _pivoting = pivoting;
+        _workspace = workspace;
+        _block = pivoting.IsOn ? pivoting.Block : Math.Min(HouseholderQr.BlockSize(a.Columns), tau.Length);
+        _panel = scratch.Matrix<T>(a.Rows, _block);
+        _coefficients = scratch.Matrix<T>(_block, a.Columns);
+        _even = new(a.Rows, _block, scratch);
+        _odd = new(a.Rows, _block, scratch);
+    }
+
+    /// <summary>
+    /// Returns the steps made: all of them, or a whole number of blocks after which the rest has a norm of at most the limit.
+    /// </summary>
+    /// <param name="limit">The Frobenius norm to stop at; 0 for none.</param>
+    /// <param name="progress">Hears of each block.</param>
+    public int Run(double limit, IProgress<ConvergenceReport>? progress)
+    {
+        // Below and to the right of `start`, the true matrix is what A holds less V·W: the update that is still pending.
+        var v = _even.V.FirstColumns(0);
+        for (var (start, isEven) = (0, true); ; isEven = !isEven)
+        {
+            var width = Math.Min(_block, _tau.Length - start);
+            var end = start + width;
+            var h = (isEven ? _even : _odd).Resize(_a.Rows - start, width);
+            var w = _coefficients.From(0, start).FirstRows(v.Columns);
+            _pivoting.BringPivotsForward(_a, w, start, width, _workspace);
+            UpdateAndFactor(v, w, start, h);
+            if (width == 0)
+            {
+                return start;
+            }
+
+            // The new rows of R come first, since the sketch needs them before it can choose the next panel.
+            var rows = _a.From(start, end).FirstRows(width);
+            v = h.V.From(width, 0);
+            w = _coefficients.From(0, end).FirstRows(width);
+            h.Coefficients(_a.From(start, end), adjoint: true, w, _workspace);
+            Products.Multiply(h.V.FirstRows(width), w, rows, _workspace, alpha: -1, beta: 1);
+            progress?.Report(new() { Rank = end, ErrorEstimate = double.PositiveInfinity });
+            if (end < _tau.Length)
+            {
+                _pivoting.Downdate(h, rows, start, _workspace);
+            }
+
+            if (limit > 0)
+            {
+                // The stop is decided on the true rest, at the price of the look-ahead.
+                Products.Multiply(v, w, _a.From(end, end), _workspace, alpha: -1, beta: 1);
+                v = v.FirstColumns(0);
+                if (Matrices.Norm<T>(_a.From(end, end), _workspace) <= limit)
+                {
+                    return end;
+                }
+            }
+
+            start = end;
+        }
+    }
+
+    /// <summary>Carries out the pending update. The first part takes the next panel's columns, and goes on to factor them.</summary>
+    private void UpdateAndFactor(MatrixSpan<T> v, MatrixSpan<T> w, int start, BlockReflector<T> h)
+    {
+        var others = _a.Columns - start - h.Width;
+        var team = Products.BlasPlan(Products.Nanoseconds<T>(v.Rows, others, v.Columns), v.Columns == 0 ? 0 : Math.Max(v.Rows, others));
+
+        // Small parts let the thread that has the panel join in late. A tall rest is cut by rows, and a wide one by columns.
+        var pieces = team.Threads == 1
+            ? team.Parts
+            : Math.Clamp(Math.Max(v.Rows, others) / LeastShare, team.Threads, PartsPerThread * team.Threads);
+        ThreadTeam.For(team with { Parts = 1 + pieces }, this, v, w, h, static (part, qr, v, w, h) =>
+        {
+            var corner = qr._a.From(qr._a.Rows - v.Rows, qr._a.Columns - w.Columns);
+            if (part.Index == 0)
+            {
+                Update(v, w.FirstColumns(h.Width), corner.FirstColumns(h.Width));
+                qr.FactorPanel(qr._a.Rows - v.Rows, h);
+                return;
+            }
+
+            var piece = new Part(part.Index - 1, part.Count - 1, part.Thread);
+            var rest = corner.From(0, h.Width);
+            var (rows, columns) = rest.Rows > 2 * rest.Columns
+                ? (piece.Of(rest.Rows, unit: 16), new Interval(0, rest.Columns))
+                : (new Interval(0, rest.Rows), piece.Of(rest.Columns, unit: 24));
+            Update(v.RowBlock(rows), w.From(0, h.Width).ColumnBlock(columns), rest.RowBlock(rows).ColumnBlock(columns));
+        });
+    }
+
+    private static void Update(MatrixSpan<T> v, MatrixSpan<T> w, MatrixSpan<T> c)
+    {
+        if (!c.IsEmpty && !v.IsEmpty)
+        {
+            Blas.Gemm<T>(-1, v, w, 1, c);
+        }
+    }
+
+    private void FactorPanel(int start, BlockReflector<T> h)
+    {
+        if (h.Width == 0)
+        {
+            return;
+        }
+
+        var panel = _a.From(start, start).FirstColumns(h.Width);
+        var copy = _panel.Slice(0, 0, panel.Rows, panel.Columns);
+        _pivoting.OrderPanel(_a, start, copy, h.F);
+        if (panel.IsColumnMajor)
+        {
+            h.Annihilate(panel, _tau.Slice(start, h.Width));
+        }
+        else
+        {
+            panel.CopyTo(copy);
+            h.Annihilate(copy, _tau.Slice(start, h.Width));
+            copy.CopyTo(panel);
+        }
+    }
+}

@@ -1,0 +1,143 @@
+using NativeRand.Interop;
+using NativeRand.Kernels;
+using NativeRand.Randomness;
+using NativeRand.Sketching;
+
+namespace NativeRand.Factorizations;
+
+/// <summary>
+/// CQRRPT for tall matrices (Melnichenko and others, 2023). The pivoted QR of a sketch gives the pivots and a triangle that makes A
+/// well-conditioned, so that one pass of Cholesky QR is accurate. Q is then turned into reflectors (Ballard and others, 2014).
+/// </summary>
+internal static class Cqrrpt
+{
+    /// <summary>Two rows for each column give a condition number near 6, and the rest guards narrow matrices.</summary>
+    private const int SketchFactor = 2, SketchMargin = 32;
+
+    /// <summary>A sketched pivot below this many ε of its column's norm is mostly rounding, and preconditions nothing.</summary>
+    private const double RoundingUnits = 1000;
+
+    /// <summary>The root mean square of the singular values of a well-preconditioned matrix is near 1.4.</summary>
+    private const double LargestMeanValue = 4;
+
+    private const int Probes = 8;
+
+    /// <summary>
+    /// Makes the leading steps of the pivoted QR, and returns how many. It stops short where the columns become dependent or small
+    /// enough, and makes none if the sketch was a bad one. What is left is updated, for another method to go on with.
+    /// </summary>
+    public static int Run<T>(MatrixSpan<T> a, Span<int> pivots, Span<T> tau, double limit, PivotedQrOptions options, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = workspace.Scope();
+        var size = (int)Math.Min(((long)SketchFactor * a.Columns) + SketchMargin, a.Rows);
+        var sketched = scratch.Matrix<T>(size, a.Columns);
+        var order = scratch.Span<int>(a.Columns);
+        SketchRouter.Left(new Sketch(options.Sketch, size, a.Rows, options.Seed), new(a), sketched, accumulate: false, workspace);
+        var norm = Matrices.Norm<T>(sketched, workspace);
+        var inner = options with { Method = PivotedQrMethod.Automatic, Sketch = default, Seed = ~options.Seed, Progress = null };
+        if (!(norm < Math.ScaleB(1, Scalar.MaxExponent<T>() - 2)))
+        {
+            return 0;
+        }
+
+        // Aiming at half the limit leaves little to do afterwards.
+        var steps = PivotedQrDriver.Run(
+            sketched, order, scratch.Span<T>(tau.Length), norm, limit / 2, inner, mayUseCqrrpt: false, workspace);
+        Matrices.ClearBelowDiagonal(sketched);
+        var r = sketched.Slice(0, 0, steps, steps);
+        var count = IndependentColumns<T>(r);
+        r = r.Slice(0, 0, count, count);
+        if (count == 0 || !Preconditions<T>(a, order, r, options.Seed, workspace))
+        {
+            return 0;
+        }
+
+        order.CopyTo(pivots);
+        Swaps.FromChosen(order);
+        Swaps.ApplyToColumns(order, a);
+        var leading = a.FirstColumns(count);
+        Substitution.SolveRight(leading, Triangle.Upper(r), workspace);
+        FactorWellConditioned(leading, tau[..count], workspace);
+        MultiplyTriangles(leading.FirstRows(count), r, workspace);
+        HouseholderQr.ApplyQ<T>(leading, tau[..count], a.From(0, count), adjoint: true, workspace);
+        return count;
+    }
+
+    private static int IndependentColumns<T>(ReadOnlyMatrixSpan<T> r)
+        where T : unmanaged
+    {
+        var count = 0;
+        while (count < r.Columns && Scalar.Abs(r[count, count]) > RoundingUnits * Scalar.Epsilon<T>() * Vectors.Norm(r.Column(count)))
+        {
+            count++;
+        }
+
+        return count;
+    }
+
+    /// <summary>
+    /// Whether A·P·R⁻¹ is of modest size, by Gaussian probes. If the sketch missed a direction it is huge, and overwriting A with it
+    /// would lose digits for good.
+    /// </summary>
+    private static bool Preconditions<T>(
+        ReadOnlyMatrixSpan<T> a, ReadOnlySpan<int> order, ReadOnlyMatrixSpan<T> r, long seed, Workspace workspace)
+        where T : unmanaged
+    {
+        using var scratch = workspace.Scope();
+        var solved = scratch.Matrix<T>(r.Columns, Probes);
+        var probes = scratch.Matrix<T>(a.Columns, Probes);
+        var image = scratch.Matrix<T>(a.Rows, Probes, MatrixLayout.RowMajor);
+        new RandomStream((ulong)seed).ForProbes().Gaussian(solved);
+        Substitution.SolveLeft(Triangle.Upper(r), solved, workspace);
+        Swaps.ScatterRows<T>(solved, order, probes);
+        Products.Multiply(a, probes, image, workspace);
+        return Matrices.Norm<T>(image, workspace) <= LargestMeanValue * Math.Sqrt(solved.Count);
+    }
+
+    /// <summary>QR in LAPACK's layout, by Cholesky QR if that is accurate and by Householder QR if not.</summary>
+    private static void FactorWellConditioned<T>(MatrixSpan<T> a, Span<T> tau, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = workspace.Scope();
+        var n = a.Columns;
+        var r = scratch.Matrix<T>(n, n);
+        var lu = scratch.Matrix<T>(n, n);
+        if (!(CholeskyQr.Factor<T>(a, r, lu, workspace) <= Orthonormalization.Rounding))
+        {
+            HouseholderQr.Factor(a, tau, workspace);
+            return;
+        }
+
+        // With Q = A·R⁻¹ and Q − S = V·U, the columns of V are the reflectors of Q·S, and τ = −diag(U)·S. Only the top of Q is formed.
+        var signs = scratch.Span<T>(n);
+        Matrices.Copy(a.FirstRows(n), lu);
+        Substitution.SolveRight(lu, Triangle.Upper(r), workspace);
+        Elimination.WithSigns(lu, signs, workspace);
+
+        var both = scratch.Copy<T>(r);
+        Blas.MultiplyLeft(Triangle.Upper(lu), both);
+        Substitution.SolveRight(a.From(n, 0), Triangle.Upper(both), workspace);
+        for (var j = 0; j < n; j++)
+        {
+            tau[j] = -lu[j, j] * signs[j];
+            for (var i = 0; i < n; i++)
+            {
+                a[i, j] = i > j ? lu[i, j] : signs[i] * r[i, j];
+            }
+        }
+    }
+
+    /// <summary>Multiplies the upper triangle of the factors by R from the right, and leaves the reflectors below it alone.</summary>
+    private static void MultiplyTriangles<T>(MatrixSpan<T> factors, MatrixSpan<T> r, Workspace workspace)
+        where T : unmanaged
+    {
+        using var scratch = workspace.Scope();
+        var product = scratch.Copy<T>(r);
+        Blas.MultiplyLeft(Triangle.Upper(factors), product);
+        for (var j = 0; j < r.Columns; j++)
+        {
+            product.Slice(0, j, j + 1, 1).CopyTo(factors.Slice(0, j, j + 1, 1));
+        }
+    }
+}

@@ -1,0 +1,61 @@
+using NativeRand.Kernels;
+
+namespace NativeRand.Factorizations;
+
+/// <summary>Reads the rank and the error off a matrix whose leading columns have been made upper triangular.</summary>
+internal static class Truncation
+{
+    /// <summary>Refuses a rank or a tolerance that means nothing.</summary>
+    public static void Validate(int? maxRank, double tolerance)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(maxRank ?? 0, "MaxRank");
+        if (tolerance != 0)
+        {
+            Require.Fraction(tolerance, "Tolerance");
+        }
+    }
+
+    /// <summary>The place after the last diagonal entry that is above the tolerance, relative to the largest.</summary>
+    public static int NumericalRank<T>(ReadOnlyMatrixSpan<T> r, int steps, double? tolerance = null)
+        where T : unmanaged
+    {
+        double largest = 0;
+        for (var i = 0; i < steps; i++)
+        {
+            largest = Math.Max(largest, Scalar.Abs(r[i, i]));
+        }
+
+        var threshold = largest * (tolerance ?? Math.Max(r.Rows, r.Columns) * Scalar.Epsilon<T>());
+        while (steps > 0 && Scalar.Abs(r[steps - 1, steps - 1]) <= threshold)
+        {
+            steps--;
+        }
+
+        return steps;
+    }
+
+    /// <summary>The least rank that meets the tolerance or, without one, the numerical rank; and the error of truncating there.</summary>
+    /// <param name="r">The triangle, with anything below it, and the rest in its lower right corner.</param>
+    /// <param name="steps">The size of the triangle.</param>
+    /// <param name="norm">The Frobenius norm of the original matrix.</param>
+    /// <param name="tolerance">The relative error allowed; 0 for none.</param>
+    /// <param name="workspace">Scratch memory.</param>
+    public static ConvergenceReport Report<T>(ReadOnlyMatrixSpan<T> r, int steps, double norm, double tolerance, Workspace workspace)
+        where T : unmanaged
+    {
+        var error = Matrices.Norm(r.From(steps, steps), workspace);
+        var (rank, least) = (steps, tolerance > 0 ? 0 : NumericalRank(r, steps));
+        for (; rank > least; rank--)
+        {
+            var without = double.Hypot(error, Matrices.Norm(r.From(rank - 1, rank - 1).FirstRows(1), workspace));
+            if (tolerance > 0 && without > tolerance * norm)
+            {
+                break;
+            }
+
+            error = without;
+        }
+
+        return new() { Converged = tolerance == 0 || error <= tolerance * norm, Rank = rank, ErrorEstimate = norm > 0 ? error / norm : 0 };
+    }
+}

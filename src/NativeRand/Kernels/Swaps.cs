@@ -1,0 +1,68 @@
+using System.Runtime.CompilerServices;
+using NativeRand.Threading;
+
+namespace NativeRand.Kernels;
+
+/// <summary>Permutations as LAPACK keeps them: for i = 0, 1, …, exchange item i with item swaps[i].</summary>
+internal static class Swaps
+{
+    /// <summary>Overwrites a list of different indices with the swaps that bring those items to the front, in that order.</summary>
+    public static void FromChosen(Span<int> chosen)
+    {
+        for (var i = 0; i < chosen.Length; i++)
+        {
+            while (chosen[i] < i)
+            {
+                chosen[i] = chosen[chosen[i]];
+            }
+        }
+    }
+
+    public static void Apply<T>(ReadOnlySpan<int> swaps, Span<T> items)
+    {
+        for (var i = 0; i < swaps.Length; i++)
+        {
+            (items[i], items[swaps[i]]) = (items[swaps[i]], items[i]);
+        }
+    }
+
+    /// <summary>Row i of the source becomes row places[i] of the destination, whose other rows become zero.</summary>
+    public static void ScatterRows<T>(ReadOnlyMatrixSpan<T> source, ReadOnlySpan<int> places, MatrixSpan<T> destination)
+        where T : unmanaged
+    {
+        destination.Clear();
+        for (var j = 0; j < source.Columns; j++)
+        {
+            for (var i = 0; i < source.Rows; i++)
+            {
+                destination[places[i], j] = source[i, j];
+            }
+        }
+    }
+
+    public static void ApplyToRows<T>(ReadOnlySpan<int> swaps, MatrixSpan<T> a)
+        where T : unmanaged => ApplyToColumns(swaps, a.Transpose());
+
+    public static void ApplyToColumns<T>(ReadOnlySpan<int> swaps, MatrixSpan<T> a)
+        where T : unmanaged => ThreadTeam.For(Plan.For((double)a.Rows * swaps.Length, a.Rows / 16), swaps, a, static (part, swaps, a) =>
+            ApplySerially(swaps, a.RowBlock(part.Of(a.Rows, unit: 16))));
+
+    /// <summary>As <see cref="ApplyToColumns"/>, on the calling thread.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void ApplySerially<T>(ReadOnlySpan<int> swaps, MatrixSpan<T> a)
+        where T : unmanaged
+    {
+        for (var row = 0; !a.IsColumnMajor && row < a.Rows; row++)
+        {
+            Apply(swaps, a.Line(row));
+        }
+
+        for (var i = 0; a.IsColumnMajor && i < swaps.Length; i++)
+        {
+            if (swaps[i] != i)
+            {
+                Vectors.Exchange(a.Line(i), a.Line(swaps[i]));
+            }
+        }
+    }
+}

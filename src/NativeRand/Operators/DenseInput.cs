@@ -1,0 +1,25 @@
+using NativeRand.Kernels;
+
+namespace NativeRand.Operators;
+
+/// <summary>The check at the door of a dense factorization, made before anything is overwritten.</summary>
+internal static class DenseInput
+{
+    /// <summary>Reflectors and random products make intermediate values a few times larger than the norm.</summary>
+    private const int HeadroomBits = 6;
+
+    /// <summary>Returns the Frobenius norm, or throws if an entry is not finite or the factors would overflow.</summary>
+    public static double RequireFiniteNorm<T>(ReadOnlyMatrixSpan<T> a, string name, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+    {
+        var matrix = new AnyMatrix<T>(a);
+        var norm = Matrices.Norm(a, workspace);
+        if (!(norm < Math.ScaleB(1, Scalar.MaxExponent<T>() - HeadroomBits)))
+        {
+            matrix.RequireFinite(name);
+            throw new ArgumentException($"The norm of {name} is too close to the largest {typeof(T).Name}. Scale it down.", name);
+        }
+
+        return norm;
+    }
+}
