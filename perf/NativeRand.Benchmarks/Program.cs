@@ -18,13 +18,9 @@ if (args is ["kernels", .. var filter])
     return 0;
 }
 
-(string Name, Action<Peer> Run)[] all =
-[
-    .. SvdComparisons.All,
-    .. SketchComparisons.All,
-    .. QrComparisons.All,
-    ("truncation", TruncationComparison.Run),
-];
+// Each class of comparisons lists its own.
+var all = typeof(Inputs).Assembly.GetTypes().OrderBy(type => type.Name)
+    .SelectMany(type => type.GetProperty("All")?.GetValue(null) as IEnumerable<(string Name, Action<Peer> Run)> ?? []).ToList();
 var chosen = all.Where(comparison => comparison.Name.StartsWith(args.FirstOrDefault() ?? "", StringComparison.Ordinal)).ToList();
 if (chosen.Count == 0)
 {

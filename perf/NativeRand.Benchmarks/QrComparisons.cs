@@ -96,6 +96,6 @@ internal static class QrComparisons
     {
         var path = Path.Combine(Inputs.Folder, $"gaussian-{a.Rows}x{a.Columns}.npy");
         Npy.Write(path, a);
-        return () => peer.Call("factor", new() { ["routine"] = routine, ["path"] = path, ["repeats"] = repeats });
+        return () => peer.Call("factorizations.factor", new() { ["routine"] = routine, ["path"] = path, ["repeats"] = repeats });
     }
 }

@@ -84,7 +84,7 @@ internal static class SketchComparisons
                 var trials = Trial.Alternate(
                     rounds: 3,
                     () => Trial.Best(repeats, () => fft.TransformColumns(batch, workspace)),
-                    () => peer.Call("batched_fft", new()
+                    () => peer.Call("sketching.batched_fft", new()
                     {
                         ["length"] = length,
                         ["count"] = batch.Columns,
@@ -112,7 +112,7 @@ internal static class SketchComparisons
                 [
                     .. kinds.Select(
                         kind => (Func<Trial>)(() => Trial.Best(Repeats, () => new Sketch(kind, Size, Order).ApplyRight(a, y, workspace)))),
-                    () => peer.Call("gaussian_gemm", new() { ["order"] = Order, ["size"] = Size, ["repeats"] = 2 }),
+                    () => peer.Call("sketching.gaussian_gemm", new() { ["order"] = Order, ["size"] = Size, ["repeats"] = 2 }),
                 ]);
             foreach (var (name, trial) in kinds.Select(kind => $"{kind}, {layout}").Append("Gaussian GEMM").Zip(trials))
             {
@@ -148,7 +148,7 @@ internal static class SketchComparisons
         var trials = Trial.Alternate(
             rounds: 3,
             () => Trial.Best(Repeats, () => new RandomStream(1).Gaussian<double>(0, 0, numbers)),
-            () => peer.Call("normal_numbers", new() { ["count"] = numbers.Length, ["repeats"] = Repeats }));
+            () => peer.Call("sketching.normal_numbers", new() { ["count"] = numbers.Length, ["repeats"] = Repeats }));
         Target.AtLeast($"{trials[0].Seconds * 1e9 / numbers.Length:F2} ns a number, over NumPy", trials[1].Seconds / trials[0].Seconds, 5);
     }
 

@@ -30,9 +30,9 @@ internal static class SvdComparisons
         var trials = Trial.Alternate(
             rounds,
             () => Trial.Of(() => RandomizedSvd.Compute(a, Rank), Describe),
-            () => peer.Call("dense_svd", new() { ["path"] = path, ["rank"] = Rank }),
+            () => peer.Call("svd.dense_svd", new() { ["path"] = path, ["rank"] = Rank }),
             () => Trial.Of(() => RandomizedSvd.Compute(a, Rank, subspace), Describe),
-            () => peer.Call("power_gemms", new() { ["path"] = path, ["width"] = Rank + 10, ["pairs"] = 3 }));
+            () => peer.Call("svd.power_gemms", new() { ["path"] = path, ["width"] = Rank + 10, ["pairs"] = 3 }));
 
         Judge(trials[0], trials[1], Harmonic, target: 3);
         trials[2].Print("subspace, p = 10, q = 2", Error(trials[2], Harmonic));
@@ -47,9 +47,10 @@ internal static class SvdComparisons
         var trials = Trial.Alternate(
             rounds: 1,
             () => Trial.Of(() => RandomizedSvd.Compute(a, Rank), Describe),
-            () => peer.Call("sparse_svd", new() { ["stem"] = stem, ["columns"] = Order, ["rank"] = Rank }));
+            () => peer.Call("svd.sparse_svd", new() { ["stem"] = stem, ["columns"] = Order, ["rank"] = Rank }));
         Judge(
-            trials[0], trials[1], peer.Call("row_graded_values", new() { ["stem"] = stem, ["columns"] = Order, ["rank"] = Rank }).Values,
+            trials[0], trials[1],
+            peer.Call("svd.row_graded_values", new() { ["stem"] = stem, ["columns"] = Order, ["rank"] = Rank }).Values,
             target: 2);
 
         using var workspace = new Workspace();

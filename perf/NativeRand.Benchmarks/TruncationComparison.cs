@@ -19,7 +19,9 @@ internal static class TruncationComparison
             "west0479", "young1c"]).Select(name => $"matrices/{name}.mtx"),
     ];
 
-    public static void Run(Peer peer)
+    public static IEnumerable<(string, Action<Peer>)> All => [("truncation", Run)];
+
+    private static void Run(Peer peer)
     {
         var names = new JsonArray();
         Compare("fast decay", Inputs.WithSpectrum(Order, Order, j => Math.Pow(1e-5, (j - 1.0) / (Order - 1)), default));
@@ -39,7 +41,7 @@ internal static class TruncationComparison
             }
         }
 
-        Console.WriteLine($"  {peer.Call("plot_truncation", new() { ["names"] = names, ["folder"] = Inputs.Folder }).Text}");
+        Console.WriteLine($"  {peer.Call("truncations.plot_truncation", new() { ["names"] = names, ["folder"] = Inputs.Folder }).Text}");
 
         void Compare<T>(string name, DenseMatrix<T> a)
             where T : unmanaged, INumberBase<T>
@@ -48,7 +50,7 @@ internal static class TruncationComparison
             Npy.Write($"{stem}-a.npy", a);
             Npy.Write($"{stem}-r.npy", PivotedQr.Compute(a, new() { Method = PivotedQrMethod.Hqrrp }).FormR());
             Npy.Write($"{stem}-t.npy", RandomizedUtv.Compute(a, new() { PowerIterations = 2, SkipU = true, SkipV = true }).T);
-            var worst = peer.Call("truncation", new() { ["name"] = name, ["stem"] = stem }).Values;
+            var worst = peer.Call("truncations.truncation", new() { ["name"] = name, ["stem"] = stem }).Values;
             Target.AtMost($"{name}, HQRRP over geqp3", worst[0], 1.5);
             Target.AtMost($"{name}, randUTV over the optimum", worst[1], 1.2);
             names.Add((JsonNode)name);

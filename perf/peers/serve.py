@@ -1,6 +1,7 @@
-"""Answers the benchmark program: a line of JSON names a function and its arguments, and a line of JSON comes back."""
+"""Answers the benchmark program: a line of JSON names a module.function and its arguments, and a line of JSON comes back."""
 
 import dataclasses
+import importlib
 import json
 import sys
 from typing import Callable
@@ -10,10 +11,6 @@ import scipy
 import sklearn
 import threadpoolctl
 
-import factorizations
-import sketching
-import svd
-import truncations
 from common import Trial
 
 
@@ -28,19 +25,12 @@ def versions() -> Trial:
     )
 
 
-FUNCTIONS: list[Callable[..., Trial]] = [
-    versions,
-    *(svd.dense_svd, svd.sparse_svd, svd.row_graded_values, svd.power_gemms),
-    *(sketching.batched_fft, sketching.gaussian_gemm, sketching.normal_numbers),
-    *(factorizations.factor, truncations.truncation, truncations.plot_truncation),
-]
-
-
 def main() -> None:
-    by_name = {function.__name__: function for function in FUNCTIONS}
     for line in sys.stdin:
         request = json.loads(line)
-        print(json.dumps(dataclasses.asdict(by_name[request["function"]](**request["arguments"]))), flush=True)
+        module, _, name = request["function"].rpartition(".")
+        function: Callable[..., Trial] = getattr(importlib.import_module(module or __name__), name)
+        print(json.dumps(dataclasses.asdict(function(**request["arguments"]))), flush=True)
 
 
 if __name__ == "__main__":

@@ -5,10 +5,9 @@ var root = new Command("nativerand", "Randomized linear algebra on .npy, Matrix 
 {
     new System.CommandLine.Help.HelpOption(),
     new VersionOption(),
-    SvdCommand.Create(),
-    QrCommand.Create(),
-    InfoCommand.Create(),
 };
+
+Array.ForEach(Commands.Create(), root.Add);
 
 // Without response files, a file name may start with @.
 var parsed = root.Parse(args, new() { ResponseFileTokenReplacer = null });

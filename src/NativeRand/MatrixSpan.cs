@@ -22,4 +22,8 @@ public static class MatrixSpan
     /// <inheritdoc cref="ReadOnlyMatrixSpan.RowMajor{T}(T[,])"/>
     public static MatrixSpan<T> RowMajor<T>(T[,] data)
         where T : unmanaged => new(ReadOnlyMatrixSpan.RowMajor(data));
+
+    /// <summary>A vector as a matrix of one column.</summary>
+    internal static MatrixSpan<T> Column<T>(Span<T> vector)
+        where T : unmanaged => ColumnMajor(vector, vector.Length, 1);
 }

@@ -93,6 +93,8 @@ public readonly ref struct MatrixSpan<T>
 
     internal MatrixSpan<T> FirstColumns(int count) => new(_view.FirstColumns(count));
 
+    internal MatrixSpan<T> ColumnAt(int column) => new(_view.ColumnAt(column));
+
     internal MatrixSpan<T> FirstRows(int count) => Slice(0, 0, count, Columns);
 
     internal MatrixSpan<T> From(int row, int column) => Slice(row, column, Rows - row, Columns - column);

@@ -43,6 +43,10 @@ public static class ReadOnlyMatrixSpan
         return Over(ref origin, data.LongLength, data.GetLength(0), data.GetLength(1), 0, MatrixLayout.RowMajor);
     }
 
+    /// <summary>A vector as a matrix of one column.</summary>
+    internal static ReadOnlyMatrixSpan<T> Column<T>(ReadOnlySpan<T> vector)
+        where T : unmanaged => ColumnMajor(vector, vector.Length, 1);
+
     internal static ReadOnlyMatrixSpan<T> Over<T>(ReadOnlySpan<T> data, int rows, int columns, int leadingDimension, MatrixLayout layout)
         where T : unmanaged => Over(ref MemoryMarshal.GetReference(data), data.Length, rows, columns, leadingDimension, layout);
 

@@ -135,6 +135,9 @@ public readonly ref struct ReadOnlyMatrixSpan<T>
 
     internal ReadOnlyMatrixSpan<T> FirstColumns(int count) => Slice(0, 0, Rows, count);
 
+    /// <summary>One column, as a matrix.</summary>
+    internal ReadOnlyMatrixSpan<T> ColumnAt(int column) => Slice(0, column, Rows, 1);
+
     internal ReadOnlyMatrixSpan<T> FirstRows(int count) => Slice(0, 0, count, Columns);
 
     /// <summary>Everything from a position on, down and to the right.</summary>

@@ -34,6 +34,24 @@ internal static class Require
         }
     }
 
+    /// <summary>The same, where 0 asks for a default.</summary>
+    public static void FractionOrZero(double value, [CallerArgumentExpression(nameof(value))] string name = "")
+    {
+        if (value != 0)
+        {
+            Fraction(value, name);
+        }
+    }
+
+    /// <summary>Refuses a weight or a shift that is negative, or more than T can hold.</summary>
+    public static void Weight<T>(double value, [CallerArgumentExpression(nameof(value))] string name = "")
+    {
+        if (!(value >= 0 && value < Math.ScaleB(1, Scalar.MaxExponent<T>() - 1)))
+        {
+            throw new ArgumentOutOfRangeException(name, value, $"{name} must be at least 0, and finite as a {typeof(T).Name}.");
+        }
+    }
+
     /// <summary>Rounds up a size that a bound asks for, or refuses the accuracy that led to it.</summary>
     public static int SampleCount(double size, string name) => size <= int.MaxValue
         ? Math.Max(1, (int)Math.Ceiling(size))

@@ -11,6 +11,14 @@ internal readonly unsafe ref struct Scratch(Workspace workspace, int height) : I
     public MatrixSpan<T> Matrix<T>(int rows, int columns, MatrixLayout layout = MatrixLayout.ColumnMajor)
         where T : unmanaged => new(ReadOnlyMatrixSpan.Over(Pointer<T>((long)rows * columns), rows, columns, 0, layout));
 
+    public MatrixSpan<T> Zeros<T>(int rows, int columns, MatrixLayout layout = MatrixLayout.ColumnMajor)
+        where T : unmanaged
+    {
+        var zeros = Matrix<T>(rows, columns, layout);
+        zeros.Clear();
+        return zeros;
+    }
+
     public MatrixSpan<T> Copy<T>(ReadOnlyMatrixSpan<T> source, MatrixLayout layout = MatrixLayout.ColumnMajor)
         where T : unmanaged
     {

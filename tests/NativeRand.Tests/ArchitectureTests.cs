@@ -6,7 +6,10 @@ public class ArchitectureTests
 {
     /// <summary>From the bottom up. A folder may use only those before it; the root comes first.</summary>
     private static readonly string[] Order =
-        ["", "Threading", "Interop", "Kernels", "Randomness", "Operators", "Sketching", "Factorizations", "LowRank", "Solvers"];
+    [
+        "", "Threading", "Interop", "Kernels", "Randomness", "Operators", "Sketching", "Factorizations", "LowRank", "Solvers",
+        "Hierarchical", "Graphs",
+    ];
 
     private static IEnumerable<(string Folder, string File, string Code)> Sources()
     {

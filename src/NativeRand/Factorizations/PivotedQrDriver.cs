@@ -34,11 +34,7 @@ internal static class PivotedQrDriver
             Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
-        for (var j = 0; j < pivots.Length; j++)
-        {
-            pivots[j] = j;
-        }
-
+        Swaps.SetIdentity(pivots);
         tau.Clear();
         if (tau.IsEmpty)
         {
@@ -65,6 +61,11 @@ internal static class PivotedQrDriver
                 workspace);
         return done + new BlockedQr<T>(a.From(done, done), tau[done..], pivoting, scratch, workspace).Run(limit, options.Progress);
     }
+
+    /// <summary>The whole factorization of a matrix of modest scale, for another algorithm.</summary>
+    public static void Run<T>(MatrixSpan<T> a, Span<int> pivots, Span<T> tau, long seed, Workspace workspace)
+        where T : unmanaged, INumberBase<T> =>
+            Run(a, pivots, tau, norm: 1, limit: 0, new() { Seed = ~seed }, mayUseCqrrpt: true, workspace);
 
     private static PivotedQrMethod Choose(int rows, int columns, int steps, bool mayUseCqrrpt)
     {

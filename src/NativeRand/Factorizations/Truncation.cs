@@ -9,10 +9,7 @@ internal static class Truncation
     public static void Validate(int? maxRank, double tolerance)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(maxRank ?? 0, "MaxRank");
-        if (tolerance != 0)
-        {
-            Require.Fraction(tolerance, "Tolerance");
-        }
+        Require.FractionOrZero(tolerance, "Tolerance");
     }
 
     /// <summary>The place after the last diagonal entry that is above the tolerance, relative to the largest.</summary>

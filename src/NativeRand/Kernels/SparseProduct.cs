@@ -17,8 +17,14 @@ internal static unsafe class SparseProduct
 
     /// <summary>Y ← A·X: each row of Y gathers rows of X.</summary>
     public static void Multiply<T>(CompressedLines<T> a, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Workspace workspace)
-        where T : unmanaged
+        where T : unmanaged, INumberBase<T>
     {
+        if (x.Columns == 1 && x.RowStride == 1 && y.RowStride == 1)
+        {
+            SparseLines.Multiply(a, x.Column(0), y.Column(0));
+            return;
+        }
+
         foreach (var columns in new Interval(0, x.Columns).Chunks(PanelBytes / sizeof(T)))
         {
             using var scratch = workspace.Scope();

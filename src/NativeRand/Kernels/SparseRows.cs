@@ -41,7 +41,7 @@ internal readonly unsafe ref struct SparseRows<T>(
         nint width = _tile.Columns * Scalar.Parts<T>(), stride = _panel.LeadingDimension;
         nint stored = Math.Min(_a.Indices.Length, _a.Values.Length);
         var panelRows = (uint)_panel.Rows;
-        var turn = Pair<TVector, TReal>.Turn(_a.IsConjugated);
+        var turn = VectorPair<T, TVector, TReal>.Turn(_a.IsConjugated);
         fixed (int* indices = _a.Indices)
         fixed (T* values = _a.Values, tile = &_tile.Origin, panel = &_panel.Origin)
         {
@@ -56,7 +56,7 @@ internal readonly unsafe ref struct SparseRows<T>(
                 var row = (TReal*)(tile + (line * (nint)_tile.LeadingDimension));
                 for (nint column = 0; column < width; column += 2 * TVector.Count)
                 {
-                    var held = scatters ? Pair<TVector, TReal>.Load(row + column) : default;
+                    var held = scatters ? VectorPair<T, TVector, TReal>.Load(row + column) : default;
                     for (var k = start; k < end; k++)
                     {
                         var soon = (TReal*)(panel + (indices[k + Lookahead < stored ? k + Lookahead : k] * stride)) + column;
@@ -75,11 +75,11 @@ internal readonly unsafe ref struct SparseRows<T>(
                         var picked = (TReal*)(panel + ((nint)index * stride)) + column;
                         if (scatters)
                         {
-                            Pair<TVector, TReal>.Load(picked).Plus((TReal*)(values + k), held, turn).Store(picked);
+                            VectorPair<T, TVector, TReal>.Load(picked).Plus((TReal*)(values + k), held, turn).Store(picked);
                         }
                         else
                         {
-                            held = held.Plus((TReal*)(values + k), Pair<TVector, TReal>.Load(picked), turn);
+                            held = held.Plus((TReal*)(values + k), VectorPair<T, TVector, TReal>.Load(picked), turn);
                         }
                     }
 
@@ -95,53 +95,4 @@ internal readonly unsafe ref struct SparseRows<T>(
     private readonly struct Gather;
 
     private readonly struct Scatter;
-
-    /// <summary>Two adjacent vectors: even without SIMD, they hold a whole complex number.</summary>
-    [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly struct Pair<TVector, TReal>(TVector low, TVector high)
-        where TVector : unmanaged, ISimd<TVector, TReal>
-        where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
-    {
-        private readonly TVector _low = low;
-        private readonly TVector _high = high;
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Pair<TVector, TReal> Load(TReal* source) => new(TVector.Load(source), TVector.Load(source + TVector.Count));
-
-        /// <summary>The signs that multiply by i, or by −i, once real and imaginary parts have changed places.</summary>
-        public static Pair<TVector, TReal> Turn(bool conjugated)
-        {
-            Pair<TVector, TReal> signs = default;
-            for (var lane = 0; Scalar.IsComplex<T>() && lane < 2 * TVector.Count; lane++)
-            {
-                ((TReal*)&signs)[lane] = (lane % 2 == 0) == conjugated ? TReal.One : TReal.NegativeOne;
-            }
-
-            return signs;
-        }
-
-        /// <summary>This plus value·x.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Pair<TVector, TReal> Plus(TReal* value, Pair<TVector, TReal> x, Pair<TVector, TReal> turn)
-        {
-            var real = TVector.Broadcast(value[0]);
-            var sumLow = TVector.MultiplyAdd(real, x._low, _low);
-            var sumHigh = TVector.MultiplyAdd(real, x._high, _high);
-            if (Scalar.IsComplex<T>())
-            {
-                var imaginary = TVector.Broadcast(value[1]);
-                sumLow = TVector.MultiplyAdd(imaginary * turn._low, TVector.Count == 1 ? x._high : TVector.Swap(x._low, 1), sumLow);
-                sumHigh = TVector.MultiplyAdd(imaginary * turn._high, TVector.Count == 1 ? x._low : TVector.Swap(x._high, 1), sumHigh);
-            }
-
-            return new(sumLow, sumHigh);
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Store(TReal* destination)
-        {
-            _low.Store(destination);
-            _high.Store(destination + TVector.Count);
-        }
-    }
 }

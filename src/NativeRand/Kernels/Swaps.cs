@@ -40,6 +40,33 @@ internal static class Swaps
         }
     }
 
+    /// <summary>Row i of the destination becomes row places[i] of the source.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void GatherRows<T>(ReadOnlyMatrixSpan<T> source, ReadOnlySpan<int> places, MatrixSpan<T> destination)
+        where T : unmanaged
+    {
+        for (var i = 0; !source.IsColumnMajor && !destination.IsColumnMajor && i < destination.Rows; i++)
+        {
+            source.Line(places[i]).CopyTo(destination.Line(i));
+        }
+
+        for (var j = 0; (source.IsColumnMajor || destination.IsColumnMajor) && j < source.Columns; j++)
+        {
+            for (var i = 0; i < destination.Rows; i++)
+            {
+                destination[i, j] = source[places[i], j];
+            }
+        }
+    }
+
+    public static void SetIdentity(Span<int> order)
+    {
+        for (var i = 0; i < order.Length; i++)
+        {
+            order[i] = i;
+        }
+    }
+
     public static void ApplyToRows<T>(ReadOnlySpan<int> swaps, MatrixSpan<T> a)
         where T : unmanaged => ApplyToColumns(swaps, a.Transpose());
 

@@ -25,6 +25,10 @@ internal static unsafe class Vectors
     public static void AddScaled<T>(double alpha, ReadOnlySpan<T> x, Span<T> y)
         where T : unmanaged => Sweep<T, AddStep>(alpha, x, y);
 
+    /// <summary>The real part of xᴴy.</summary>
+    public static double RealDot<T>(ReadOnlySpan<T> x, ReadOnlySpan<T> y)
+        where T : unmanaged => Sweep<T, DotStep>(0, x, y);
+
     public static void Exchange<T>(Span<T> x, Span<T> y)
         where T : unmanaged => Sweep<T, ExchangeStep>(0, x, y);
 
@@ -184,6 +188,13 @@ internal static unsafe class Vectors
             first.Store(y);
             return state;
         }
+    }
+
+    private readonly struct DotStep : IStep
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static TVector IStep.Apply<TVector, TReal>(TVector state, TVector alpha, TReal* x, TReal* y) =>
+            TVector.MultiplyAdd(TVector.Load(x), TVector.Load(y), state);
     }
 
     private readonly struct SquareStep : IStep

@@ -8,6 +8,8 @@ namespace NativeRand.Operators;
 internal readonly ref struct AnyMatrix<T>
     where T : unmanaged, INumberBase<T>
 {
+    private const int UnitVectorsAtOnce = 128;
+
     private readonly ReadOnlyMatrixSpan<T> _dense;
     private readonly ILinearOperator<T>? _operator;
 
@@ -68,6 +70,68 @@ internal readonly ref struct AnyMatrix<T>
         }
     }
 
+    /// <summary>
+    /// U ← U + A·X and then Z ← Aᴴ·U, for column-major blocks. Returns the passes that it took: one, where the storage allows.
+    /// </summary>
+    public int ApplyNormal(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> u, MatrixSpan<T> z, Workspace workspace)
+    {
+        if (IsDense)
+        {
+            NormalProduct.Run(Dense, x, u, z, workspace);
+            return 1;
+        }
+
+        if (Sparse is { } sparse && sparse.IsCsr != IsAdjoint && x.Columns <= SparseLines.MostVectors)
+        {
+            SparseLines.MultiplyNormal(sparse.Lines(IsAdjoint), x, u, z, workspace);
+            return 1;
+        }
+
+        using var scratch = workspace.Scope();
+        var product = scratch.Matrix<T>(u.Rows, u.Columns);
+        Apply(x, product, workspace);
+        Matrices.AddScaled<T>(1, product, u);
+        Adjoint.Apply(u, z, workspace);
+        return 2;
+    }
+
+    /// <summary>Writes out the columns from <paramref name="first"/> on, as many as the destination has.</summary>
+    public void CopyColumns(int first, MatrixSpan<T> destination, Workspace workspace)
+    {
+        if (IsDense)
+        {
+            Matrices.Copy(Dense.ColumnBlock(new(first, destination.Columns)), destination);
+            return;
+        }
+
+        foreach (var columns in new Interval(0, destination.Columns).Chunks(UnitVectorsAtOnce))
+        {
+            using var scratch = workspace.Scope();
+            var units = scratch.Zeros<T>(Columns, columns.Length);
+            Matrices.SetIdentity(units.Slice(first + columns.Start, 0, columns.Length, columns.Length));
+            Apply(units, destination.ColumnBlock(columns), workspace);
+        }
+    }
+
+    /// <summary>Throws if a product is not finite, with the position of the entry to blame if there is one.</summary>
+    public void RequireFiniteProduct(ReadOnlyMatrixSpan<T> product, Workspace workspace, string name = "a")
+    {
+        if (double.IsNaN(Matrices.MaxAbs(product, workspace)))
+        {
+            throw NonFiniteProduct(product, name);
+        }
+    }
+
+    public ArgumentException NonFiniteProduct(ReadOnlyMatrixSpan<T> product, string name)
+    {
+        RequireFinite(name);
+        NonFinite.TryFind(product, out var row, out var column);
+        return new(
+            $"A product with the matrix has {product[row, column]} at row {row}, column {column} (from 0). " +
+            (IsStored ? "Its entries add up beyond the range of the type." : "An operator must return finite values."),
+            name);
+    }
+
     /// <summary>Throws with the position of a stored entry that is NaN or infinite, if there is one.</summary>
     public void RequireFinite(string name)
     {
@@ -75,6 +139,14 @@ internal readonly ref struct AnyMatrix<T>
         if (NonFinite.TryFind(_dense, out var row, out var column))
         {
             throw NonFinite.Error(name, row, column, _dense[row, column]);
+        }
+    }
+
+    public void RequireShape(int rows, int columns, string name)
+    {
+        if (Rows != rows || Columns != columns)
+        {
+            throw new ArgumentException($"{name} is {Rows}×{Columns}, but must be {rows}×{columns}.", name);
         }
     }
 

@@ -100,12 +100,7 @@ internal readonly ref struct CheckedOperator<T>
 
         if (double.IsNaN(size))
         {
-            a.RequireFinite(nameof(a));
-            NonFinite.TryFind<T>(y, out var row, out var column);
-            throw new ArgumentException(
-                $"A product with the matrix has {y[row, column]} at row {row}, column {column} (from 0). " +
-                (a.IsStored ? "Its entries add up beyond the range of the type." : "An operator must return finite values."),
-                nameof(a));
+            throw a.NonFiniteProduct(y, nameof(a));
         }
 
         Matrices.Scale(Math.ScaleB(1, _state.ExponentAfter), y);

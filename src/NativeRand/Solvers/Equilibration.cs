@@ -23,25 +23,11 @@ internal static class Equilibration
         {
             foreach (var column in part.Of(a.Columns).Chunks(1))
             {
-                ScaleRows(a.ColumnBlock(column), rowScales);
-                columnScales[column.Start] = Reciprocal<T>(Vectors.MaxAbs<T>(a.Column(column.Start)));
+                Diagonal.ScaleRows(a.ColumnBlock(column), rowScales);
+                columnScales[column.Start] = Diagonal.Reciprocal<T>(Vectors.MaxAbs<T>(a.Column(column.Start)));
                 Vectors.Scale(columnScales[column.Start], a.Column(column.Start));
             }
         });
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void ScaleRows<T>(MatrixSpan<T> a, ReadOnlySpan<double> scales)
-        where T : unmanaged, INumberBase<T>
-    {
-        for (var j = 0; j < a.Columns; j++)
-        {
-            var column = a.Column(j);
-            for (var i = 0; i < column.Length; i++)
-            {
-                column[i] *= Scalar.From<T>(scales[i]);
-            }
-        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -60,10 +46,7 @@ internal static class Equilibration
 
         foreach (ref var scale in scales)
         {
-            scale = Reciprocal<T>(scale);
+            scale = Diagonal.Reciprocal<T>(scale);
         }
     }
-
-    private static double Reciprocal<T>(double size) =>
-        size > 0 ? Math.ScaleB(1, Math.Min(-Math.ILogB(size), Scalar.MaxExponent<T>() - 1)) : 1;
 }

@@ -108,7 +108,7 @@ internal readonly ref struct SquareSystem<T>
         var top = padded.FirstRows(b.Rows);
         padded.Clear();
         b.CopyTo(top);
-        Equilibration.ScaleRows(top, _rowScales);
+        Diagonal.ScaleRows(top, _rowScales);
         if (_swaps.IsEmpty)
         {
             _left.Apply(padded, transposed: false);
@@ -120,7 +120,7 @@ internal readonly ref struct SquareSystem<T>
             _right.Apply(padded, transposed: true);
         }
 
-        Equilibration.ScaleRows(top, _columnScales);
+        Diagonal.ScaleRows(top, _columnScales);
         top.CopyTo(b);
     }
 
@@ -128,7 +128,7 @@ internal readonly ref struct SquareSystem<T>
     {
         using var scratch = _workspace.Scope();
         var scaled = scratch.Copy(residual);
-        Equilibration.ScaleRows(scaled, _rowScales);
+        Diagonal.ScaleRows(scaled, _rowScales);
         double largest = 0;
         for (var j = 0; j < x.Columns; j++)
         {

@@ -1,0 +1,14 @@
+using System.CommandLine;
+
+namespace NativeRand.Cli;
+
+/// <summary>The commands, in the order of the help text.</summary>
+internal static class Commands
+{
+    public static Command[] Create() =>
+    [
+        SvdCommand.Create(),
+        QrCommand.Create(),
+        InfoCommand.Create(),
+    ];
+}

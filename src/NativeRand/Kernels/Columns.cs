@@ -1,0 +1,59 @@
+using NativeRand.Threading;
+
+namespace NativeRand.Kernels;
+
+/// <summary>Column-major blocks as lists of vectors, each with a number of its own. Long vectors go over the team.</summary>
+internal static class Columns
+{
+    public static void Norms<T>(ReadOnlyMatrixSpan<T> x, Span<double> norms, Workspace workspace)
+        where T : unmanaged
+    {
+        for (var j = 0; j < x.Columns; j++)
+        {
+            norms[j] = Matrices.Norm(x.ColumnAt(j), workspace);
+        }
+    }
+
+    /// <summary>The real part of xᴴy.</summary>
+    public static double RealDot<T>(ReadOnlySpan<T> x, ReadOnlySpan<T> y, Workspace workspace)
+        where T : unmanaged
+    {
+        using var scratch = workspace.Scope();
+        var plan = Plan.For(2.0 * x.Length * Scalar.Size<T>() * Matrices.NanosecondsPerByte, x.Length);
+        var sums = scratch.Span<double>(plan.Parts);
+        ThreadTeam.For(plan, x, y, sums, static (part, x, y, sums) =>
+        {
+            var share = part.Of(x.Length, unit: 16).Range;
+            sums[part.Index] = Vectors.RealDot(x[share], y[share]);
+        });
+
+        double total = 0;
+        foreach (var sum in sums)
+        {
+            total += sum;
+        }
+
+        return total;
+    }
+
+    /// <summary>yⱼ ← α·xⱼ + β·yⱼ.</summary>
+    public static void Combine<T>(int j, double alpha, ReadOnlyMatrixSpan<T> x, double beta, MatrixSpan<T> y)
+        where T : unmanaged
+    {
+        Matrices.Scale(beta, y.ColumnAt(j));
+        Matrices.AddScaled(alpha, x.ColumnAt(j), y.ColumnAt(j));
+    }
+
+    /// <summary>Scales each column by a power of two to a norm near 1, and records the factors that undo it.</summary>
+    public static void Normalize<T>(MatrixSpan<T> x, Span<double> sizes, Workspace workspace)
+        where T : unmanaged
+    {
+        Norms<T>(x, sizes, workspace);
+        for (var j = 0; j < x.Columns; j++)
+        {
+            var factor = Diagonal.Reciprocal<T>(sizes[j]);
+            Matrices.Scale(factor, x.ColumnAt(j));
+            sizes[j] = 1 / factor;
+        }
+    }
+}

@@ -1,0 +1,158 @@
+using System.Runtime.CompilerServices;
+using NativeRand.Threading;
+
+namespace NativeRand.Kernels;
+
+/// <summary>U ← U + A·X and then Z ← Aᴴ·U, reading a dense A from memory once. The blocks are column-major.</summary>
+internal static unsafe class NormalProduct
+{
+    /// <summary>More vectors than this, or shorter rows than that, go faster through the tiles of a matrix product.</summary>
+    private const int MostVectors = 4, LeastRowBytes = 192;
+
+    /// <summary>The rows that go through two such products at a time, and stay in the last-level cache between them.</summary>
+    private const int BlockBytes = 8 << 20;
+
+    /// <summary>A long sum goes in stretches of this many rows. In one run, its small terms would vanish beside the total.</summary>
+    private const int Stretch = 2048;
+
+    /// <summary>How far ahead of the line in hand to prefetch.</summary>
+    private const int AheadBytes = 4096;
+
+    /// <summary>The piece of each column that is read at a time: long enough to stream, yet all pieces stay in the cache.</summary>
+    private const int PieceBytes = 4096;
+
+    public static void Run<T>(Operand<T> a, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> u, MatrixSpan<T> z, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+    {
+        Require.Shape(x, a.Columns, u.Columns);
+        Require.Shape<T>(u, a.Rows, x.Columns);
+        Require.Shape<T>(z, a.Columns, x.Columns);
+        z.Clear();
+        if (a.View.IsEmpty)
+        {
+            return;
+        }
+
+        if (x.Columns > MostVectors || (!a.View.IsColumnMajor && a.Columns < LeastRowBytes / sizeof(T)))
+        {
+            foreach (var rows in new Interval(0, a.Rows).Chunks(Math.Max(512, BlockBytes / sizeof(T) / a.Columns)))
+            {
+                Products.Multiply(a.RowBlock(rows), x, u.RowBlock(rows), workspace, beta: 1);
+                Products.Multiply(a.RowBlock(rows).Adjoint, u.RowBlock(rows), z, workspace, beta: 1);
+            }
+
+            return;
+        }
+
+        using var scratch = workspace.Scope();
+        var plan = Plan.PerThread(a.View.Count * sizeof(T) * Matrices.NanosecondsPerByte, a.Rows / 64);
+        var sums = new PerThread<T>(plan.Parts, 2 * z.Count, scratch);
+        ThreadTeam.For(plan, a, x, u, sums, static (part, a, x, u, sums) =>
+        {
+            var rows = part.Of(a.Rows, unit: 16);
+            var both = sums.Matrix(part.Index, x.Rows, 2 * x.Columns, MatrixLayout.ColumnMajor);
+            var sweep = new Sweep<T>(a.RowBlock(rows), x, u.RowBlock(rows), both.FirstColumns(x.Columns), both.From(0, x.Columns));
+            both.Clear();
+            Simd.Run<T, Sweep<T>>(ref sweep);
+        });
+
+        for (var part = 0; part < plan.Parts; part++)
+        {
+            Matrices.AddScaledSerially<T>(1, sums.Matrix(part, z.Rows, z.Columns, MatrixLayout.ColumnMajor), z);
+        }
+    }
+
+    /// <summary>One thread's rows. The second product with one piece of A runs alongside the first with the next.</summary>
+    private readonly ref struct Sweep<T>(
+        Operand<T> a, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> u, MatrixSpan<T> total, MatrixSpan<T> term) : IKernel
+        where T : unmanaged, INumberBase<T>
+    {
+        private readonly Operand<T> _a = a;
+        private readonly ReadOnlyMatrixSpan<T> _x = x;
+        private readonly MatrixSpan<T> _u = u, _total = total, _term = term;
+
+        public void Run<TVector, TReal>()
+            where TVector : unmanaged, ISimd<TVector, TReal>
+            where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
+        {
+            fixed (T* pa = &_a.View.Origin, px = &_x.Origin, pu = &_u.Origin, pz = &_term.Origin)
+            {
+                if (_a.View.IsColumnMajor)
+                {
+                    ByColumns<TVector, TReal>(new(_a.IsConjugated, !_a.IsConjugated), pa, pu);
+                }
+                else
+                {
+                    ByRows<TVector, TReal>(new(!_a.IsConjugated, _a.IsConjugated), pa, px, pz);
+                }
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private void ByRows<TVector, TReal>(LineStep<T, TVector, TReal> step, T* a, T* x, T* term)
+            where TVector : unmanaged, ISimd<TVector, TReal>
+            where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
+        {
+            nint n = _a.Columns, stride = _a.View.LeadingDimension;
+            var ahead = stride == n ? AheadBytes / sizeof(T) : stride * Interval.Units(AheadBytes / sizeof(T), (int)n);
+            foreach (var rows in new Interval(0, _a.Rows).Chunks(Stretch))
+            {
+                for (var i = rows.Start; i <= rows.End; i++)
+                {
+                    var row = a + (i * stride);
+                    for (var k = 0; k < _x.Columns; k++)
+                    {
+                        T* weights = x + (k * _x.ColumnStride), target = term + (k * n);
+                        if (i == rows.Start)
+                        {
+                            _u[i, k] += step.Dot(row, weights, n, row + ahead);
+                        }
+                        else if (i < rows.End)
+                        {
+                            _u[i, k] += step.Both(row - stride, _u[i - 1, k], target, row, weights, n, row + ahead);
+                        }
+                        else
+                        {
+                            step.Add(row - stride, _u[i - 1, k], target, n, row);
+                        }
+                    }
+                }
+
+                Matrices.AddScaledSerially<T>(1, _term, _total);
+                _term.Clear();
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private void ByColumns<TVector, TReal>(LineStep<T, TVector, TReal> step, T* a, T* u)
+            where TVector : unmanaged, ISimd<TVector, TReal>
+            where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
+        {
+            nint stride = _a.View.LeadingDimension, height = PieceBytes / sizeof(T), ahead = Interval.Units(AheadBytes, PieceBytes);
+            for (nint start = 0, before = 0; before > 0 || start < _a.Rows; start += before)
+            {
+                var length = Math.Min(height, _a.Rows - start);
+                for (var j = 0; j < _a.Columns; j++)
+                {
+                    var piece = a + (j * stride) + start;
+                    var upcoming = j + ahead < _a.Columns ? piece + (ahead * stride) : piece + ((ahead - _a.Columns) * stride) + height;
+                    for (var k = 0; k < _x.Columns; k++)
+                    {
+                        var target = u + (k * _u.ColumnStride) + start;
+                        if (length == before)
+                        {
+                            _total[j, k] += step.Both(piece, _x[j, k], target, piece - before, target - before, length, upcoming);
+                        }
+                        else
+                        {
+                            step.Add(piece, _x[j, k], target, length, upcoming);
+                            _total[j, k] += step.Dot(piece - before, target - before, before, upcoming);
+                        }
+                    }
+                }
+
+                before = length;
+            }
+        }
+    }
+}

@@ -1,0 +1,84 @@
+using NativeRand.Kernels;
+using NativeRand.Operators;
+using NativeRand.Threading;
+
+namespace NativeRand.Solvers;
+
+/// <summary>Preconditioned conjugate gradients for A·X = B with a Hermitian positive definite A.</summary>
+/// <remarks>
+/// The error estimate is the largest true relative residual ‖b − A·x‖/‖b‖ of a column. The default tolerance is 1e-8, or 1e-4 for
+/// <see cref="float"/>. A semidefinite A is allowed if B lies in its range.
+/// </remarks>
+public static class ConjugateGradient
+{
+    /// <summary>Solves for each column of B, and allocates the result.</summary>
+    /// <param name="a">The matrix. Only its <c>Apply</c> is called.</param>
+    /// <param name="b">The right-hand sides.</param>
+    /// <param name="options">The settings.</param>
+    /// <param name="preconditioner">A Hermitian positive definite approximation to the inverse of A.</param>
+    /// <param name="guess">Where to start; the default is zero.</param>
+    /// <exception cref="ArgumentException">A size or a setting is wrong, a value is not finite, or A proves to be indefinite.</exception>
+    public static SolveResult<T> Solve<T>(
+        ILinearOperator<T> a, ReadOnlyMatrixSpan<T> b, IterationOptions options = default, ILinearOperator<T>? preconditioner = null,
+        ReadOnlyMatrixSpan<T> guess = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var workspace = new Workspace();
+        var x = DenseMatrix<T>.ForResult(b.Rows, b.Columns);
+        return new(x, Solve(a, b, x, workspace, options, preconditioner, guess));
+    }
+
+    /// <summary>Solves for one right-hand side, and allocates the result.</summary>
+    /// <inheritdoc cref="Solve{T}(ILinearOperator{T}, ReadOnlyMatrixSpan{T}, IterationOptions, ILinearOperator{T}, ReadOnlyMatrixSpan{T})"/>
+    public static SolveResult<T> Solve<T>(
+        ILinearOperator<T> a, ReadOnlySpan<T> b, IterationOptions options = default, ILinearOperator<T>? preconditioner = null,
+        ReadOnlySpan<T> guess = default)
+        where T : unmanaged, INumberBase<T> =>
+            Solve(a, ReadOnlyMatrixSpan.Column(b), options, preconditioner, ReadOnlyMatrixSpan.Column(guess));
+
+    /// <summary>Solves in the caller's memory. With a warm workspace it allocates nothing. The guess may be X itself.</summary>
+    public static ConvergenceReport Solve<T>(
+        ILinearOperator<T> a, ReadOnlyMatrixSpan<T> b, MatrixSpan<T> x, Workspace workspace, IterationOptions options = default,
+        ILinearOperator<T>? preconditioner = null, ReadOnlyMatrixSpan<T> guess = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        ArgumentNullException.ThrowIfNull(workspace);
+        var matrix = new AnyMatrix<T>(a);
+        matrix.RequireShape(matrix.Rows, matrix.Rows, nameof(a));
+        if (preconditioner is not null)
+        {
+            new AnyMatrix<T>(preconditioner).RequireShape(matrix.Rows, matrix.Rows, nameof(preconditioner));
+        }
+
+        options.Validate();
+        using var cancellation = Cancellation.Observe(options.CancellationToken);
+        using var scratch = workspace.Scope();
+        var sides = new RightHandSides<T>(matrix, b, guess, x, scratch, workspace);
+        var report = Iterate(new OperatorSystem<T>(a, preconditioner, sides.B, options, scratch, workspace), sides, options, workspace);
+        sides.Finish(x, workspace);
+        return report;
+    }
+
+    /// <summary>The recurrence for the residual drifts from the truth, so it starts again from the true one while that helps.</summary>
+    private static ConvergenceReport Iterate<T>(
+        OperatorSystem<T> system, RightHandSides<T> sides, IterationOptions options, Workspace workspace, string name = "a")
+        where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = workspace.Scope();
+        var r = scratch.Copy<T>(sides.B);
+        var (tolerance, most, iterations) = (options.ToleranceFor<T>(), options.IterationsFor(r.Rows), 0);
+        var error = sides.HasGuess ? system.Residual(sides.X, r) : r.IsEmpty ? 0 : 1;
+        for (var before = double.PositiveInfinity; error > tolerance && error < before / 2 && iterations < most;)
+        {
+            iterations += PositiveIterations.ConjugateGradients(system, sides.X, r, most - iterations, out var isIndefinite, workspace);
+            if (isIndefinite)
+            {
+                throw new ArgumentException("The matrix or the preconditioner is not positive definite. Use Lsqr.", name);
+            }
+
+            (before, error) = (error, system.Residual(sides.X, r));
+        }
+
+        return new() { Converged = error <= tolerance, Iterations = iterations, Passes = system.Passes, ErrorEstimate = error };
+    }
+}

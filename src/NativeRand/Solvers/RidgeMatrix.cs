@@ -1,0 +1,65 @@
+using NativeRand.Kernels;
+using NativeRand.Operators;
+using NativeRand.Threading;
+
+namespace NativeRand.Solvers;
+
+/// <summary>
+/// Â = [A; √λ·I], which makes ridge regression plain least squares, or A alone when λ = 0. Its products are checked and counted.
+/// </summary>
+internal readonly ref struct RidgeMatrix<T>
+    where T : unmanaged, INumberBase<T>
+{
+    private readonly Workspace _workspace;
+    private readonly ref int _passes;
+
+    public RidgeMatrix(AnyMatrix<T> a, double ridge, Scratch scratch, Workspace workspace)
+    {
+        A = a;
+        (Damping, _workspace) = (Math.Sqrt(ridge), workspace);
+        _passes = ref scratch.Zeros<int>(1, 1)[0, 0];
+    }
+
+    public AnyMatrix<T> A { get; }
+
+    /// <summary>√λ.</summary>
+    public double Damping { get; }
+
+    public int RidgeRows => Damping > 0 ? A.Columns : 0;
+
+    public int Rows => checked(A.Rows + RidgeRows);
+
+    public int Columns => A.Columns;
+
+    public ref int Passes => ref _passes;
+
+    /// <summary>U ← U + Â·X and then Z ← Âᴴ·U, with the norms of the columns of U.</summary>
+    public void Step(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> u, MatrixSpan<T> z, Span<double> norms)
+    {
+        Cancellation.Current.ThrowIfCancellationRequested();
+        _passes += A.ApplyNormal(x, u.FirstRows(A.Rows), z, _workspace);
+        Kernels.Columns.Norms<T>(u.FirstRows(A.Rows), norms, _workspace);
+        A.RequireFiniteProduct(z, _workspace);
+        if (Damping > 0)
+        {
+            var lower = u.From(A.Rows, 0);
+            Matrices.AddScaled(Damping, x, lower);
+            Matrices.AddScaled<T>(Damping, lower, z);
+            for (var j = 0; j < x.Columns; j++)
+            {
+                norms[j] = double.Hypot(norms[j], Vectors.Norm<T>(lower.Column(j)));
+            }
+        }
+    }
+
+    /// <summary>R ← [B; 0] − Â·X and G ← Âᴴ·R, with the norms of the columns of R.</summary>
+    public void Residual(ReadOnlyMatrixSpan<T> b, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> r, MatrixSpan<T> g, Span<double> norms)
+    {
+        using var scratch = _workspace.Scope();
+        var negated = scratch.Copy(x);
+        Matrices.Scale(-1, negated);
+        Matrices.Copy(b, r.FirstRows(b.Rows));
+        r.From(b.Rows, 0).Clear();
+        Step(negated, r, g, norms);
+    }
+}
