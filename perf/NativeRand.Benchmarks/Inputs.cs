@@ -18,6 +18,19 @@ internal static class Inputs
     public static DenseMatrix<double> Of(int rows, int columns, Func<int, int, double> entry) =>
         new([.. Enumerable.Range(0, rows * columns).Select(k => entry(k % rows, k / rows))], rows, columns);
 
+    /// <summary>A matrix that is made once, and read from its file from then on.</summary>
+    public static (DenseMatrix<T> Matrix, string Path) Kept<T>(string name, Func<DenseMatrix<T>> make)
+        where T : unmanaged, INumberBase<T>
+    {
+        var path = Path.Combine(Folder, $"{name}.npy");
+        if (!File.Exists(path))
+        {
+            Npy.Write(path, make());
+        }
+
+        return (MatrixFile.Read(path).ToDense<T>(), path);
+    }
+
     /// <summary>A matrix of full rank with σⱼ = 1/j and random singular vectors, in NumPy's own order.</summary>
     public static (DenseMatrix<T> Matrix, string Path) Harmonic<T>(int rows, int columns)
         where T : unmanaged, INumberBase<T>

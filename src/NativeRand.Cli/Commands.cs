@@ -9,6 +9,7 @@ internal static class Commands
     [
         SvdCommand.Create(),
         QrCommand.Create(),
+        LeastSquaresCommand.Create(),
         InfoCommand.Create(),
     ];
 }

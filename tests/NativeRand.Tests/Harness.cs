@@ -1,3 +1,4 @@
+using NativeRand.Operators;
 using NativeRand.Threading;
 
 namespace NativeRand.Tests;
@@ -24,18 +25,35 @@ internal static class Harness
         return 0;
     });
 
+    /// <summary>The matrix as dense in both layouts, sparse in both, and behind callbacks.</summary>
+    public static ILinearOperator<T>[] Storages<T>(Naive a)
+        where T : unmanaged, INumberBase<T>
+    {
+        var (dense, workspace) = (a.To<T>().AsOperator(), new Workspace());
+        return
+        [
+            dense, a.To<T>(MatrixLayout.RowMajor).AsOperator(), a.ToSparse<T>(), a.ToSparse<T>(MatrixLayout.ColumnMajor),
+            LinearOperator.Create<T>(
+                a.Rows, a.Columns, (x, y) => dense.Apply(x, y, workspace), (x, y) => dense.ApplyAdjoint(x, y, workspace)),
+        ];
+    }
+
     /// <summary>After one call, further ones allocate nothing on the caller, on any worker, or in the workspace.</summary>
     public static void AllocatesNothingOnceWarm(Action<Workspace> call) => WithThreads(3, () =>
     {
         using var workspace = new Workspace();
         call(workspace);
         var reserved = workspace.ReservedBytes;
-        var before = BytesByThread();
-        var mine = GC.GetAllocatedBytesForCurrentThread();
-        call(workspace);
-        call(workspace);
-        Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - mine);
-        Assert.Equal(before[1..], BytesByThread()[1..]);
+
+        // The runtime sets up a few bytes for each thread at a moment of its own, so one clean round in three is asked for.
+        Assert.Contains(0, Enumerable.Range(0, 3).Select(_ =>
+        {
+            var before = BytesByThread()[1..].Sum();
+            var mine = GC.GetAllocatedBytesForCurrentThread();
+            call(workspace);
+            call(workspace);
+            return GC.GetAllocatedBytesForCurrentThread() - mine + BytesByThread()[1..].Sum() - before;
+        }));
         Assert.Equal(reserved, workspace.ReservedBytes);
     });
 

@@ -87,6 +87,18 @@ internal sealed class Naive(int rows, int columns)
         Random<T>(rows, values.Length, seed).Orthonormalized() * Diagonal(values) * Random<T>(
             columns, values.Length, -seed - 1).Orthonormalized().H;
 
+    /// <summary>Values that fall evenly in their logarithms from 1 to the last.</summary>
+    public static double[] Geometric(int count, double last) =>
+        [.. Enumerable.Range(0, count).Select(j => Math.Pow(last, j / Math.Max(1.0, count - 1)))];
+
+    /// <summary>The pseudoinverse of <see cref="WithSpectrum"/> for the same arguments.</summary>
+    public static Naive InverseOfSpectrum<T>(int rows, int columns, double[] values, int seed = 1, double ridge = 0) =>
+        WithSpectrum<T>(rows, columns, [.. values.Select(value => value / ((value * value) + ridge))], seed).H;
+
+    /// <summary>Rounded to what T can hold.</summary>
+    public Naive Rounded<T>()
+        where T : unmanaged, INumberBase<T> => Of(To<T>());
+
     public Naive Block(int row, int column, int height, int width) => Of(height, width, (i, j) => this[row + i, column + j]);
 
     public Naive Gram() => Of(columns, columns, (i, j) => Dot(Column(i), Column(j)));

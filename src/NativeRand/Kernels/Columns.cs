@@ -27,13 +27,7 @@ internal static class Columns
             sums[part.Index] = Vectors.RealDot(x[share], y[share]);
         });
 
-        double total = 0;
-        foreach (var sum in sums)
-        {
-            total += sum;
-        }
-
-        return total;
+        return Vectors.Total(sums);
     }
 
     /// <summary>yⱼ ← α·xⱼ + β·yⱼ.</summary>

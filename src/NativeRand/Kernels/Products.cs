@@ -146,7 +146,7 @@ internal static unsafe class Products
     /// Complex GEMM does four times the arithmetic for twice the copying, and without wide vectors OpenBLAS is the faster.
     /// </summary>
     private static bool IsSkinny<T>(int width) =>
-        !Scalar.IsComplex<T>() && Simd.VectorBits >= 256 && width is > 0 and <= SkinnyProduct.MaxWidth;
+        !Scalar.IsComplex<T>() && Simd.VectorBits >= 256 && width > 0 && width <= SkinnyProduct.MaxWidth;
 
     public static Plan BlasPlan(double nanoseconds, int rows) =>
         Plan.For(nanoseconds, OpenBlas.Library.WantsSplitCalls ? rows / LeastGemmRows : 1, LongestGemm);

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using NativeRand.Threading;
 
 namespace NativeRand.Kernels;
 
@@ -16,7 +17,7 @@ internal readonly unsafe ref struct RowProjections<T>
     {
         _dense = a;
         Norms = scratch.Span<double>(a.Rows);
-        Threading.ThreadTeam.For(Threading.Plan.For(a.View.Count / 2.0, a.Rows), a.View, Norms, static (part, a, norms) =>
+        ThreadTeam.For(Plan.For(a.View.Count / 2.0, a.Rows), a.View, Norms, static (part, a, norms) =>
         {
             foreach (var row in part.Of(a.Rows).Chunks(1))
             {
@@ -53,14 +54,15 @@ internal readonly unsafe ref struct RowProjections<T>
     public Span<double> Norms { get; }
 
     /// <summary>
-    /// For each listed row a, x ← x + aᴴ·(b − a·x)/‖a‖², with b = 0 if that is empty. Returns the sum of the squares of the steps.
+    /// For each listed row a, x ← x + aᴴ·(b − a·x)/‖a‖², with b = 0 if that is empty. Returns the sum of the squares of the steps, each
+    /// multiplied by the scale.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Project(ReadOnlySpan<int> rows, ReadOnlySpan<T> b, Span<T> x)
+    public double Project(ReadOnlySpan<int> rows, ReadOnlySpan<T> b, Span<T> x, double scale = 1)
     {
         if (_sparse.Offsets.IsEmpty)
         {
-            var loop = new DenseLoop(this, rows, b, x);
+            var loop = new DenseLoop(this, rows, b, x, scale);
             Simd.Run<T, DenseLoop>(ref loop);
             return loop.Squares;
         }
@@ -68,22 +70,22 @@ internal readonly unsafe ref struct RowProjections<T>
         double squares = 0;
         foreach (var row in rows)
         {
-            SparseLines.AddAdjoint(_sparse, row, Factor(row, b, SparseLines.Dot<T>(_sparse, row, x), ref squares), x);
+            SparseLines.AddAdjoint(_sparse, row, Factor(row, b, SparseLines.Dot<T>(_sparse, row, x), scale, ref squares), x);
         }
 
         return squares;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private T Factor(int row, ReadOnlySpan<T> b, T product, ref double squares)
+    private T Factor(int row, ReadOnlySpan<T> b, T product, double scale, ref double squares)
     {
         var reciprocal = Scalar.From<T>(Norms[row] > 0 ? 1 / Norms[row] : 0);
         var step = ((b.IsEmpty ? T.Zero : b[row]) - product) * reciprocal;
-        squares += Scalar.AbsSquared(step);
+        squares += Scalar.AbsSquared(step * Scalar.From<T>(scale));
         return step * reciprocal;
     }
 
-    private ref struct DenseLoop(RowProjections<T> a, ReadOnlySpan<int> rows, ReadOnlySpan<T> b, Span<T> x) : IKernel
+    private ref struct DenseLoop(RowProjections<T> a, ReadOnlySpan<int> rows, ReadOnlySpan<T> b, Span<T> x, double scale) : IKernel
     {
         /// <summary>How far ahead to prefetch, in whole rows.</summary>
         private const int AheadBytes = 4096;
@@ -113,7 +115,8 @@ internal readonly unsafe ref struct RowProjections<T>
                     var row = origin + (_rows[i] * stride);
                     Simd.Prefetch(Unsafe.AsPointer(ref _a.Norms[later]));
                     Simd.Prefetch(_b.IsEmpty ? x : Unsafe.AsPointer(in _b[later]));
-                    factor = _a.Factor(_rows[i], _b, step.Both(before, factor, x, row, x, n, origin + (later * stride)), ref squares);
+                    factor = _a.Factor(
+                        _rows[i], _b, step.Both(before, factor, x, row, x, n, origin + (later * stride)), scale, ref squares);
                     before = row;
                 }
 

@@ -8,8 +8,8 @@ namespace NativeRand.Kernels;
 /// </summary>
 internal static unsafe class SkinnyProduct
 {
-    /// <summary>The widest X for which this beats GEMM.</summary>
-    public const int MaxWidth = 128;
+    /// <summary>The widest X for which this beats GEMM. With 16 registers its tiles are small, and GEMM wins sooner.</summary>
+    public static int MaxWidth => Simd.HasManyRegisters ? 128 : 32;
 
     /// <summary>The size of a block of X or of Y. Both stay in the second-level cache while A streams through.</summary>
     private const int BlockBytes = 256 << 10;

@@ -65,6 +65,17 @@ internal static unsafe class Vectors
         }
     }
 
+    public static double Total(ReadOnlySpan<double> x)
+    {
+        double total = 0;
+        foreach (var term in x)
+        {
+            total += term;
+        }
+
+        return total;
+    }
+
     /// <summary>Rounds doubles to floats.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Narrow(ReadOnlySpan<double> x, Span<float> destination)

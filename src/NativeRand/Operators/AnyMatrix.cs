@@ -37,6 +37,10 @@ internal readonly ref struct AnyMatrix<T>
 
     public int Columns { get; private init; }
 
+    public long TotalRows => Rows;
+
+    public AnyMatrix<T> Alongside(ReadOnlyMatrixSpan<T> b) => new AnyMatrix<T>(b) with { Rows = Rows };
+
     public AnyMatrix<T> Adjoint => this with { Rows = Columns, Columns = Rows, IsAdjoint = !IsAdjoint };
 
     /// <summary>Whether the entries are in memory, rather than behind a user's code.</summary>

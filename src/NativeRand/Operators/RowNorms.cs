@@ -44,7 +44,7 @@ internal static class RowNorms
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddSquares<T>(ReadOnlyMatrixSpan<T> a, double factor, Span<double> sums)
+    public static void AddSquares<T>(ReadOnlyMatrixSpan<T> a, double factor, Span<double> sums)
         where T : unmanaged
     {
         for (var line = 0; line < a.Lines; line++)

@@ -1,0 +1,141 @@
+using NativeRand.Kernels;
+using NativeRand.Operators;
+using NativeRand.Randomness;
+using NativeRand.Threading;
+
+namespace NativeRand.Solvers;
+
+/// <summary>The batches of Kaczmarz's projections, and the checks between them.</summary>
+internal static class KaczmarzSweeps
+{
+    private const int DefaultSweeps = 1000;
+
+    /// <summary>The fewest projections in a batch, whose steps give an estimate of the residual for free.</summary>
+    private const int LeastBatch = 256;
+
+    public static ConvergenceReport Run<T>(AnyMatrix<T> a, MatrixSpan<T> b, MatrixSpan<T> x, KaczmarzOptions options, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = workspace.Scope();
+        var (m, n, method) = (a.Rows, a.Columns, options.Method);
+        var matrix = new RidgeMatrix<T>(a, ridge: 0, scratch, workspace);
+        var rows = RowsOf(a, scratch, workspace);
+        var norm = Vectors.Norm<double>(rows.Norms);
+        if (!double.IsFinite(norm))
+        {
+            a.RequireFinite(nameof(a));
+            throw new ArgumentException("The norm of the matrix is not finite. Scale the matrix down.", nameof(a));
+        }
+
+        if (norm == 0) { return new()
+        {
+            Converged = true, Passes = 1 };
+        }
+
+        var isExtended = method == KaczmarzMethod.Extended;
+        var columns = isExtended ? RowsOf(a.Adjoint, scratch, workspace) : default;
+        var rowTable = method is KaczmarzMethod.Cyclic or KaczmarzMethod.Block ? default : new AliasTable(rows.Norms, scratch, workspace);
+        var columnTable = isExtended ? new AliasTable(columns.Norms, scratch, workspace) : default;
+        var blocks = method == KaczmarzMethod.Block ? new SketchAndProject(options.Sketch, options.BlockSize, m, options.Seed) : default;
+
+        // Z tends to the part of b that no x can reach, and the target to the rest.
+        var z = scratch.Copy<T>(b);
+        var target = scratch.Copy<T>(b);
+        var rowsPerStep = Math.Max(1, blocks.Size);
+        var chosen = scratch.Span<int>(Math.Max(LeastBatch, Math.Min(m, 2 * Math.Min(n, 1 << 29))));
+        var most = options.MaxIterations > 0
+            ? options.MaxIterations
+            : (int)Math.Min(int.MaxValue, DefaultSweeps * Math.Max(m / rowsPerStep, 10L));
+        var (random, tolerance, size) =
+            (new RandomStream((ulong)options.Seed), options.Iteration.ToleranceFor<T>(), Vectors.Norm<T>(b.Column(0)));
+        var (done, read, nextCheck, squares) = (0, 1.0, 0.0, 0.0);
+        while (true)
+        {
+            Cancellation.Current.ThrowIfCancellationRequested();
+            var batch = chosen[..Math.Min(blocks.Size > 0 ? 1 : chosen.Length, most - done)];
+            if (isExtended)
+            {
+                var few = chosen[..Math.Min(batch.Length, n)];
+                columnTable.Draw(random, line: 1, done, few);
+                columns.Project(few, [], z.Column(0));
+                b.CopyTo(target);
+                Matrices.AddScaled<T>(-1, z, target);
+                read += (double)few.Length / n;
+            }
+
+            if (method == KaczmarzMethod.Block)
+            {
+                blocks.Step<T>(done, a, b, x, workspace);
+            }
+            else
+            {
+                if (method == KaczmarzMethod.Cyclic)
+                {
+                    for (var i = 0; i < batch.Length; i++)
+                    {
+                        batch[i] = (done + i) % m;
+                    }
+                }
+                else
+                {
+                    rowTable.Draw(random, line: 0, done, batch);
+                }
+
+                // At the scale of the matrix, so that squares of steps stay in range.
+                squares = rows.Project(batch, target.Column(0), x.Column(0), norm);
+            }
+
+            done += batch.Length;
+            read += blocks.Size > 0 && !blocks.Samples ? 1 : (double)batch.Length * rowsPerStep / m;
+
+            // The mean squared step is ‖r‖²/‖A‖². A true check costs a pass, so it waits for that to look small, or for many sweeps.
+            var guessed = size > 0 ? Math.Sqrt(squares / batch.Length) / size : 0;
+            var report = new ConvergenceReport
+            {
+                Iterations = done, Passes = (int)read + matrix.Passes, ErrorEstimate = blocks.Size > 0 ? double.PositiveInfinity : guessed,
+            };
+            if (done == most || read >= nextCheck + (guessed <= tolerance ? 0 : Math.Max(8, read / 2)))
+            {
+                var error = Error(matrix, b, x, norm, size, workspace);
+                report =
+                    report with { Converged = error <= tolerance, Passes = (int)Math.Ceiling(read) + matrix.Passes, ErrorEstimate = error };
+                nextCheck = read + Math.Max(1, read / 8);
+            }
+
+            options.Progress?.Report(report);
+            if (report.Converged || done == most)
+            {
+                return report;
+            }
+        }
+    }
+
+    private static RowProjections<T> RowsOf<T>(AnyMatrix<T> a, Scratch scratch, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+    {
+        if (a.Sparse is { } sparse)
+        {
+            var lines = sparse.Lines(a.IsAdjoint);
+            return new(sparse.IsCsr != a.IsAdjoint ? lines : SparseLines.Transpose(lines, a.Rows, scratch), a.Columns, scratch);
+        }
+
+        if (a.IsDense && !a.Dense.View.IsColumnMajor)
+        {
+            return new(a.Dense, scratch);
+        }
+
+        var copy = scratch.Matrix<T>(a.Rows, a.Columns, MatrixLayout.RowMajor);
+        a.CopyColumns(0, copy, workspace);
+        return new(copy, scratch);
+    }
+
+    private static double Error<T>(RidgeMatrix<T> a, MatrixSpan<T> b, MatrixSpan<T> x, double norm, double size, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = workspace.Scope();
+        var gradient = scratch.Matrix<T>(a.Columns, 1);
+        var residual = scratch.Span<double>(1);
+        a.Residual(b, x, scratch.Matrix<T>(a.Rows, 1), gradient, residual);
+        return residual[0] == 0 ? 0 : Math.Min(residual[0] / size, Vectors.Norm<T>(gradient.Column(0)) / norm / residual[0]);
+    }
+}

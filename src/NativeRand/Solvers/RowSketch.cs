@@ -1,0 +1,55 @@
+using NativeRand.Kernels;
+using NativeRand.Operators;
+using NativeRand.Sketching;
+
+namespace NativeRand.Solvers;
+
+/// <summary>What shortens the columns of a least-squares problem: a sketch, some sampled rows, or nothing at all.</summary>
+internal readonly ref struct RowSketch
+{
+    /// <summary>The entries of a matrix-free A that are written out at a time.</summary>
+    private const int PanelEntries = 1 << 22;
+
+    public RowSketch(Sketch sketch, ReadOnlySpan<Sample> samples)
+    {
+        Sketch = sketch;
+        Samples = samples;
+    }
+
+    public Sketch Sketch { get; }
+
+    public ReadOnlySpan<Sample> Samples { get; }
+
+    public bool IsIdentity => Sketch.Size == 0 && Samples.IsEmpty;
+
+    public int RowsFor(int length) => IsIdentity ? length : Math.Max(Sketch.Size, Samples.Length);
+
+    /// <summary>Y ← S·A.</summary>
+    public void Apply<T>(AnyMatrix<T> a, MatrixSpan<T> y, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+    {
+        if (IsIdentity)
+        {
+            a.CopyColumns(0, y, workspace);
+        }
+        else if (!a.IsDense && (!a.IsStored || Sketch.IsTransform))
+        {
+            // A has fewer columns than S has rows, so it takes fewer products to write A out than to multiply it by S.
+            foreach (var columns in new Interval(0, a.Columns).Chunks(Math.Max(16, PanelEntries / Math.Max(1, a.Rows))))
+            {
+                using var scratch = workspace.Scope();
+                var panel = scratch.Matrix<T>(a.Rows, columns.Length);
+                a.CopyColumns(columns.Start, panel, workspace);
+                Apply(new AnyMatrix<T>(panel), y.ColumnBlock(columns), workspace);
+            }
+        }
+        else if (Samples.IsEmpty)
+        {
+            SketchRouter.Left(Sketch, a, y, accumulate: false, workspace);
+        }
+        else
+        {
+            SketchRouter.SampleRows(Samples, a, y, workspace);
+        }
+    }
+}
