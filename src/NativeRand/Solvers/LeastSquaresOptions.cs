@@ -47,7 +47,7 @@ public readonly struct LeastSquaresOptions
 
     internal IterationOptions ForLsqr => new() { Tolerance = Tolerance, MaxIterations = _maxIterations ?? 0, Progress = Progress };
 
-    internal void Validate<T>(long rows, int columns)
+    internal void Validate<T>(long rows, int columns, string name = "options")
     {
         Require.Defined(Method);
         Require.Weight<T>(Ridge);
@@ -62,8 +62,7 @@ public readonly struct LeastSquaresOptions
 
         if (IsLowPrecision && rows < columns)
         {
-            throw new ArgumentException(
-                $"{Method} shortens a tall matrix, and this one is {rows}×{columns}. Use another method.", nameof(Method));
+            throw new ArgumentException($"{Method} shortens a tall matrix, and this one is {rows}×{columns}. Use another method.", name);
         }
     }
 }

@@ -1,5 +1,3 @@
-using NativeRand.Kernels;
-
 namespace NativeRand.Solvers;
 
 /// <summary>The well-conditioned M = Â·N for LSQR, and MᴴM for conjugate gradients and the Chebyshev iteration.</summary>

@@ -1,4 +1,3 @@
-using NativeRand.Kernels;
 using NativeRand.Operators;
 using NativeRand.Sketching;
 
