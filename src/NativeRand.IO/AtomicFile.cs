@@ -9,15 +9,32 @@ internal sealed class AtomicFile : IDisposable
     public AtomicFile(string path)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
-        (_path, _draft) = (path, $"{path}.{Path.GetRandomFileName()}.tmp");
+
+        // A link is written through, not replaced.
+        var file = new FileInfo(path);
+        _path = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+        var folder = Path.GetDirectoryName(_path);
+        if (!Directory.Exists(folder) || Directory.Exists(_path))
+        {
+            throw new IOException($"'{path}' cannot be written: {(Directory.Exists(_path) ? "it is a folder" : "its folder does not exist")}.");
+        }
+
+        _draft = Path.Combine(folder, $".{Path.GetRandomFileName()}.tmp");
         Stream = new FileStream(_draft, FileMode.CreateNew, FileAccess.Write, FileShare.None, bufferSize: 1 << 16);
     }
 
-    public Stream Stream { get; }
+    public FileStream Stream { get; }
 
     public void Commit()
     {
+        // Otherwise a power cut could leave the new name on an empty file.
+        Stream.Flush(flushToDisk: true);
         Stream.Dispose();
+        if (!OperatingSystem.IsWindows() && File.Exists(_path))
+        {
+            File.SetUnixFileMode(_draft, File.GetUnixFileMode(_path));
+        }
+
         File.Move(_draft, _path, overwrite: true);
     }
 

@@ -1,122 +1,226 @@
+using System.Runtime.InteropServices;
+using System.Text;
 using nietras.SeparatedValues;
 
 namespace NativeRand.IO;
 
-/// <summary>Reads a table of numbers, one matrix row to a line. The first line that is not blank shows the separator.</summary>
-internal sealed class CsvReader
+/// <summary>Reads a table of numbers, one matrix row to a line, after any title and header and beside any row names.</summary>
+internal sealed class CsvReader(char separator, CsvPlan plan, MatrixReadOptions options)
 {
-    private readonly List<double> _values = [];
-    private readonly char _separator;
-    private (long Line, string Text)? _firstPoint, _firstComma;
-    private bool _commaIsDecimal;
+    private readonly CsvNumbers _numbers = new(options.DecimalMark, separator);
+    private readonly GrowingArray<double> _values = new();
+    private readonly List<double> _row = [];
+    private readonly List<string> _rowNames = [], _header = [];
+    private readonly List<long> _titleLines = [];
+    private readonly long _skipped = options.SkipLines ?? 0;
+    private int _rows, _columns = Math.Max(0, plan.Width - plan.LabelColumns);
+    private long _firstDataLine;
 
-    private CsvReader(char separator) => (_separator, _commaIsDecimal) = (separator, separator == ';');
+    /// <summary>Rows of separators alone, and comments, that came before a row of numbers, and those since the last such row.</summary>
+    private (long Count, long First) _gaps, _recentGaps;
 
-    public static MatrixData Read(TextReader text)
+    public static MatrixData Read(Stream utf8, MatrixReadOptions options)
     {
-        using var peeking = new PeekingReader(text);
-        var first = peeking.FirstLine;
-
-        // A comma beside a semicolon or a tab is a decimal comma.
-        var separator = first.Contains(';') ? ';' : first.Contains('\t') ? '\t' : first.Contains(',') || !first.Contains(' ') ? ',' : ' ';
-        return new CsvReader(separator).ReadRows(peeking);
+        using var decoded = new StreamReader(utf8, Encoding.UTF8, detectEncodingFromByteOrderMarks: false, 1 << 16, leaveOpen: true);
+        using var text = new CsvText(decoded, options.SkipLines ?? 0);
+        var sample = CsvSample.Of(text.Sample, options);
+        text.TabsAreSpaces = sample.Separator == ' ';
+        return new CsvReader(sample.Separator, CsvPlan.Guess(sample, options), options).ReadRows(text);
     }
 
-    private DenseData<double> ReadRows(TextReader text)
+    private static string Examples(List<string> names) =>
+        string.Join(", ", names.Take(3).Select(name => MatrixFormatException.Quote(name))) + (names.Count > 3 ? ", …" : "");
+
+    /// <summary>A stray quote, as in 5" disk, would swallow the rows up to the next one.</summary>
+    private static void RequireWholeQuotes(SepReader.Row row, long line)
     {
-        var (rows, columns, line) = (0, 0, 0L);
+        for (var column = 0; column < row.ColCount; column++)
+        {
+            if (row[column].Span.ContainsAny('\n', '\r') && row[column].Span.Trim() is not ['"', .., '"'])
+            {
+                throw new MatrixFormatException(line, $"in column {column + 1}, a quote is left open.");
+            }
+        }
+    }
+
+    private DenseData<double> ReadRows(CsvText text)
+    {
+        var nextLine = _skipped + 1;
         try
         {
-            using var reader = Sep.New(_separator).Reader(
-                options => options with { HasHeader = false, DisableColCountCheck = true, Unescape = true }).From(text);
+            using var reader = CsvText.Split(text, separator);
             foreach (var row in reader)
             {
-                line = row.RowIndex + 1L;
-                var count = ReadRow(row, line);
-                if (count > 0 && rows++ > 0 && count != columns)
+                var lines = CsvText.LinesOf(row.Span);
+                if (lines > 1)
                 {
-                    throw new MatrixFormatException(line, $"there are {count} values, but the first row has {columns}.");
+                    RequireWholeQuotes(row, nextLine);
                 }
 
-                columns = Math.Max(columns, count);
+                Take(row, nextLine);
+                nextLine += lines;
             }
         }
         catch (Exception failure) when (failure is NotSupportedException or InvalidDataException)
         {
-            throw new MatrixFormatException(line + 1, "the row does not end within 16 million characters. Is a quote left open?", failure);
+            throw new MatrixFormatException(nextLine, "the row does not end. Is a quote left open?", failure);
         }
 
-        RequireOneDecimalMark();
-        return rows > 0
-            ? new(new([.. _values], rows, columns, MatrixLayout.RowMajor))
+        _numbers.RequireCertainty();
+        return _rows > 0
+            ? new(new(_values.ToArray(), _rows, _columns, MatrixLayout.RowMajor)) { Csv = Describe() }
             : throw new MatrixFormatException("The file holds no numbers.");
     }
 
-    /// <summary>Returns the number of values. Empty cells may end a row, as spreadsheets pad them, or make up a whole one.</summary>
-    private int ReadRow(SepReader.Row row, long line)
+    private void Take(SepReader.Row row, long line)
     {
-        var (count, firstEmpty) = (0, -1);
-        for (var column = 0; column < row.ColCount; column++)
+        if (line - _skipped == plan.HeaderLine)
         {
-            var cell = row[column].Span.Trim();
-            if (cell.IsEmpty)
+            for (var column = 0; column < row.ColCount; column++)
             {
-                firstEmpty = firstEmpty < 0 && _separator != ' ' ? column : firstEmpty;
-                continue;
+                if (separator != ' ' || row[column].Span is not ("" or "#" or "%"))
+                {
+                    _header.Add(CsvCell.Label(column == 0 && row[0].Span is ['#' or '%', ' ', .. var name] ? name : row[column].Span));
+                }
             }
 
-            if (firstEmpty >= 0)
-            {
-                throw new MatrixFormatException(line, $"column {firstEmpty + 1} is empty.");
-            }
-
-            if (NumberText.Parse(cell, out var value, decimalComma: _separator != ',') is { } fault)
-            {
-                throw new MatrixFormatException(
-                    line, $"in column {count + 1}, {fault}. The file must hold numbers only, without a header or row names.");
-            }
-
-            if (_values.Count == Array.MaxLength)
-            {
-                throw new MatrixFormatException(line, $"the table is beyond the {Array.MaxLength} entries of one array.");
-            }
-
-            NoteDecimalMark(cell, line);
-            _values.Add(value);
-            count++;
+            CollectionsMarshal.SetCount(_header, _header.FindLastIndex(name => name != "") + 1);
         }
-
-        return count;
-    }
-
-    private void NoteDecimalMark(ReadOnlySpan<char> cell, long line)
-    {
-        if (_separator == ',')
+        else if (row.Span.IsWhiteSpace())
         {
             return;
         }
-
-        if (cell.IndexOf(',') is >= 0 and var comma)
+        else if (line - _skipped < plan.FirstLine)
         {
-            _firstComma ??= (line, MatrixFormatException.Quote(cell));
-            _commaIsDecimal |= cell.Length - comma != 4 || cell[..comma].TrimStart("+-") is "" or ['0', ..] or { Length: > 3 };
+            if (row.Span.ContainsAnyExcept(separator, '"', ' '))
+            {
+                _titleLines.Add(line);
+            }
         }
-        else if (cell.Contains('.'))
+        else if (CsvCell.IsComment(row.Span) || !ReadValues(row, line))
         {
-            _firstPoint ??= (line, MatrixFormatException.Quote(cell));
+            _recentGaps = (_recentGaps.Count + 1, _recentGaps.Count == 0 ? line : _recentGaps.First);
+        }
+        else
+        {
+            Keep(line);
         }
     }
 
-    /// <summary>A mark that groups thousands would be read as a decimal mark, a thousand times too small.</summary>
-    private void RequireOneDecimalMark()
+    /// <summary>False for a row of empty cells. Empty cells may also end a row, as spreadsheets pad them.</summary>
+    private bool ReadValues(SepReader.Row row, long line)
     {
-        if (_firstComma is var (line, text) && (_firstPoint is not null || !_commaIsDecimal))
+        var (cells, firstEmpty, name) = (0, 0, "");
+        _row.Clear();
+        for (var column = 0; column < row.ColCount; column++)
         {
-            var doubt = _firstPoint is var (pointLine, pointText)
-                ? $"but {pointText} on line {pointLine} has a point"
-                : "which could mark decimals or thousands";
-            throw new MatrixFormatException(
-                line, $"{text} has a comma, {doubt}. Save the file with decimal points and no thousands separators.");
+            var cell = row[column].Span;
+            if (cell.IsEmpty && separator == ' ')
+            {
+                continue;
+            }
+
+            if (++cells <= plan.LabelColumns)
+            {
+                name = cells == 1 ? CsvCell.Label(cell) : $"{name} {CsvCell.Label(cell)}".Trim();
+                continue;
+            }
+
+            if (!_numbers.TryParsePlain(cell, out var value))
+            {
+                if ((cell = CsvCell.Content(cell)).IsEmpty)
+                {
+                    firstEmpty = firstEmpty == 0 ? cells : firstEmpty;
+                    continue;
+                }
+
+                if (_numbers.Parse(cell, line, out value) is { } fault && firstEmpty == 0)
+                {
+                    throw new MatrixFormatException(line, $"in column {cells}, {fault}.{Hint(cell, cells)}");
+                }
+            }
+
+            _row.Add(firstEmpty == 0 ? value : throw new MatrixFormatException(line, $"column {firstEmpty} is empty.{Hint("", firstEmpty)}"));
         }
+
+        if (_row.Count == 0 && name == "")
+        {
+            return false;
+        }
+
+        if (_rows == 0 && _columns == 0)
+        {
+            _columns = Math.Max(Math.Max(_row.Count, 1), firstEmpty == 0 ? 0 : _header.Count - plan.LabelColumns);
+        }
+
+        if (_row.Count != _columns)
+        {
+            var at = plan.LabelColumns + Math.Min(_row.Count, _columns) + 1;
+            var fault = _row.Count > _columns ? "one too many" : firstEmpty > 0 ? "empty" : "missing";
+            throw new MatrixFormatException(line, $"column {at} is {fault}; a row has {_columns} numbers.{Hint("", 0)}");
+        }
+
+        if (plan.LabelColumns > 0)
+        {
+            _rowNames.Add(name);
+        }
+
+        return true;
+    }
+
+    private void Keep(long line)
+    {
+        if (_columns > Array.MaxLength - _values.Count)
+        {
+            throw new MatrixFormatException(line, $"the table is beyond the {Array.MaxLength} entries of one array.");
+        }
+
+        _firstDataLine = _rows++ == 0 ? line : _firstDataLine;
+        _values.Append(CollectionsMarshal.AsSpan(_row));
+        (_gaps, _recentGaps) = ((_gaps.Count + _recentGaps.Count, _gaps.Count == 0 ? _recentGaps.First : _gaps.First), default);
+    }
+
+    private string Hint(ReadOnlySpan<char> content, int column) =>
+        _rows == 0 ? " If this line is a header or a title, say so (HasHeader or SkipLines; --header yes or --skip-lines)."
+        : column == plan.LabelColumns + 1 && CsvCell.Classify(content) == CsvCell.Kind.Text
+            ? " If this column holds row names, say so (LabelColumns, or --label-columns)."
+        : "";
+
+    private CsvLayout Describe()
+    {
+        // R writes no name above the row names.
+        List<string> names = plan.HeaderLine == 0
+            ? []
+            : [.. _header.Skip(_header.Count == _columns ? 0 : plan.LabelColumns).Concat(Enumerable.Repeat("", _columns)).Take(_columns)];
+        string?[] remarks =
+        [
+            _titleLines switch
+            {
+                [] => null,
+                [var only] => $"Line {only} was taken as a title.",
+                _ => $"{_titleLines.Count} lines from {_titleLines[0]} to {_titleLines[^1]} were taken as a title.",
+            },
+            plan.HeaderLine > 0 ? $"Line {_skipped + plan.HeaderLine} was taken as the header: {Examples(names)}." : null,
+            plan.LabelColumns switch
+            {
+                0 => null,
+                1 => $"Column 1 was taken as row names: {Examples(_rowNames)}.",
+                var count => $"Columns 1 to {count} were taken as row names: {Examples(_rowNames)}.",
+            },
+            _gaps.Count > 0 ? $"Comments and rows of empty cells were left out: {_gaps.Count}, the first on line {_gaps.First}." : null,
+            plan.Doubt,
+            _numbers.Doubt,
+        ];
+        return new()
+        {
+            Separator = separator,
+            DecimalMark = _numbers.Mark,
+            HeaderLine = plan.HeaderLine > 0 ? _skipped + plan.HeaderLine : 0,
+            FirstDataLine = _firstDataLine,
+            LabelColumns = plan.LabelColumns,
+            ColumnNames = names,
+            RowNames = _rowNames,
+            Remarks = [.. remarks.OfType<string>()],
+        };
     }
 }

@@ -1,66 +1,156 @@
+using System.Buffers;
 using System.Globalization;
+using System.Runtime.CompilerServices;
+using System.Text;
 
 namespace NativeRand.IO;
 
-/// <summary>The words of one line of a Matrix Market file, read in turn.</summary>
-internal ref struct Fields(ReadOnlySpan<char> line, TextLines lines)
+/// <summary>The words of a block of a Matrix Market file, read in turn.</summary>
+/// <remarks>What is rare is left to static methods, so that the cursor can live in registers.</remarks>
+internal ref struct Fields(TextBlock block)
 {
-    private ReadOnlySpan<char> _rest = line;
+    private static readonly SearchValues<byte> Spaces = SearchValues.Create(" \t\n\v\f\r"u8);
 
-    /// <summary>The next line that is neither blank nor a comment. False at the end of the file.</summary>
-    public static bool TryRead(TextLines lines, out Fields fields)
+    private readonly ReadOnlySpan<byte> _text = block.Text;
+
+    public int Position { get; private set; } = block.Start;
+
+    /// <summary>The byte at the cursor. The end of the text ends a line.</summary>
+    private readonly byte Next
     {
-        var line = lines.Next();
-        while (line.StartsWith('%'))
-        {
-            line = lines.Next();
-        }
-
-        fields = new(line, lines);
-        return !line.IsEmpty;
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => At(Position);
     }
 
-    public ReadOnlySpan<char> Word(string what)
+    /// <summary>Moves to the first word of the next line that is not blank, nor a comment unless those count. False at the end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool NextLine(bool commentsCount = false)
     {
-        var length = 0;
-        while (length < _rest.Length && !char.IsWhiteSpace(_rest[length]))
+        for (; Position < _text.Length; Position++)
         {
-            length++;
+            if (Next == '%' && !commentsCount)
+            {
+                Position += RestOfLine(_text[Position..]).Length - 1;
+            }
+            else if (!IsSpace(Next))
+            {
+                return true;
+            }
         }
 
-        var word = _rest[..length];
-        _rest = _rest[length..].TrimStart();
-        return length > 0 ? word : throw lines.Error($"the {what} is missing.");
+        return false;
     }
 
+    public string Word(string what)
+    {
+        SkipBlanks();
+        var word = WordAt(block, Position, what);
+        Position += word.Length;
+        return Encoding.UTF8.GetString(word);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Integer(string what, int least, int most)
     {
-        var word = Word(what);
-        return int.TryParse(
-            word, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var value) && value >= least && value <= most
-            ? value
-            : throw lines.Error($"the {what} is {MatrixFormatException.Quote(word)}, but must be a whole number from {least} to {most}.");
+        SkipBlanks();
+        var (end, value) = (Position, 0L);
+        for (uint digit; (digit = (uint)(At(end) - '0')) <= 9 && value <= most; end++)
+        {
+            value = (value * 10) + digit;
+        }
+
+        if (end == Position || !IsSpace(At(end)) || value < least || value > most)
+        {
+            (end, value) = UnusualInteger(block, Position, what, least, most);
+        }
+
+        Position = end;
+        return (int)value;
     }
 
-    public double Real(string what) =>
-        NumberText.Parse(Word(what), out var value) is { } fault ? throw lines.Error($"the {what} {fault}.") : value;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Real(string what)
+    {
+        SkipBlanks();
+        var end = Position + NumberText.ParsePlain(_text[Position..], out var value);
+        if (end == Position || !IsSpace(At(end)))
+        {
+            (end, value) = UnusualReal(block, Position, what);
+        }
+
+        Position = end;
+        return value;
+    }
 
     /// <summary>A value of an integer matrix, rounded to double.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Whole()
     {
-        var copy = this;
-        var word = copy.Word("value");
-        var value = Real("value");
+        SkipBlanks();
+        var (start, value) = (Position, Real("value"));
         return double.IsInteger(value) && value >= long.MinValue && value <= ulong.MaxValue
             ? value
-            : throw lines.Error($"the value {MatrixFormatException.Quote(word)} is not a 64-bit integer, as the banner says it is.");
+            : throw Error($"the value {MatrixFormatException.Quote(_text[start..Position])} is not a 64-bit integer, as the banner says.");
     }
 
-    public readonly void End()
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void End()
     {
-        if (!_rest.IsEmpty && _rest[0] != '%')
+        SkipBlanks();
+        if (Next is not ((byte)'\n' or (byte)'\r' or (byte)'%'))
         {
-            throw lines.Error($"{MatrixFormatException.Quote(_rest)} is more than the banner leads one to expect on this line.");
+            throw Excess(block, Position);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly MatrixFormatException Error(string message) => new(block.LineAt(Position), message);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsSpace(byte c) => c == ' ' || (uint)(c - '\t') <= '\r' - '\t';
+
+    private static ReadOnlySpan<byte> RestOfLine(ReadOnlySpan<byte> text) =>
+        text.IndexOfAny((byte)'\n', (byte)'\r') is >= 0 and var end ? text[..end] : text;
+
+    private static ReadOnlySpan<byte> WordAt(TextBlock block, int start, string what)
+    {
+        var rest = block.Text[start..];
+        var word = rest.IndexOfAny(Spaces) is >= 0 and var end ? rest[..end] : rest;
+        return word.IsEmpty ? throw new MatrixFormatException(block.LineAt(start), $"the {what} is missing.") : word;
+    }
+
+    /// <summary>MATLAB's save and NumPy's savetxt write indices as 1.0e+00.</summary>
+    private static (int End, long Value) UnusualInteger(TextBlock block, int start, string what, int least, int most)
+    {
+        var word = WordAt(block, start, what);
+        return double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsInteger(value) &&
+            value >= least && value <= most
+            ? (start + word.Length, (long)value)
+            : throw new MatrixFormatException(
+                block.LineAt(start), $"the {what} is {MatrixFormatException.Quote(word)}, but must be a whole number from {least} to {most}.");
+    }
+
+    private static (int End, double Value) UnusualReal(TextBlock block, int start, string what)
+    {
+        var word = WordAt(block, start, what);
+        return NumberText.Parse(Encoding.UTF8.GetString(word), out var value) is { } fault
+            ? throw new MatrixFormatException(block.LineAt(start), $"the {what} {fault}.")
+            : (start + word.Length, value);
+    }
+
+    private static MatrixFormatException Excess(TextBlock block, int start) => new(
+        block.LineAt(start),
+        $"{MatrixFormatException.Quote(RestOfLine(block.Text[start..]))} is more than the banner leads one to expect on this line.");
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly byte At(int position) => (uint)position < (uint)_text.Length ? _text[position] : (byte)'\n';
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void SkipBlanks()
+    {
+        while (Next is (byte)' ' or (byte)'\t' or (byte)'\v' or (byte)'\f')
+        {
+            Position++;
         }
     }
 }

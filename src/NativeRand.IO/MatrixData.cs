@@ -23,6 +23,9 @@ public abstract class MatrixData
     /// <summary>Whether the file lists only some entries.</summary>
     public abstract bool IsSparse { get; }
 
+    /// <summary>How a CSV file was understood, with its labels; null for other formats.</summary>
+    public CsvLayout? Csv { get; internal init; }
+
     /// <summary>The matrix in dense storage.</summary>
     /// <exception cref="InvalidCastException">The file is complex and <typeparamref name="T"/> is not, or a value overflows it.</exception>
     public abstract DenseMatrix<T> ToDense<T>()

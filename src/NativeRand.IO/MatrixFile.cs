@@ -1,16 +1,14 @@
-using System.Text;
+using NativeRand.Operators;
 
 namespace NativeRand.IO;
 
-/// <summary>Reads matrices from .npy, Matrix Market and CSV files. Numbers are read the same under every culture.</summary>
+/// <summary>Reads and writes .npy, .npz, Matrix Market and CSV files, with or without gzip, the same under every culture.</summary>
 public static class MatrixFile
 {
-    private const int BufferBytes = 1 << 16;
-
     /// <summary>Reads a file. Its first bytes tell the format, and failing that its extension; anything else is taken for CSV.</summary>
-    /// <exception cref="MatrixFormatException">The file is malformed.</exception>
+    /// <exception cref="MatrixFormatException">The file is malformed, or beyond a limit.</exception>
     /// <exception cref="IOException">The file cannot be read.</exception>
-    public static MatrixData Read(string path)
+    public static MatrixData Read(string path, MatrixReadOptions options = default)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
         if (Directory.Exists(path))
@@ -20,53 +18,87 @@ public static class MatrixFile
 
         using var stream =
             new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0, FileOptions.SequentialScan);
-        return Read(stream, (stream.CanSeek ? Recognize(stream) : null) ?? Path.GetExtension(path).ToUpperInvariant() switch
-        {
-            ".NPY" => MatrixFormat.Npy,
-            ".MTX" or ".MM" => MatrixFormat.MatrixMarket,
-            _ => MatrixFormat.Csv,
-        });
+        return Unpack(stream, start => Recognize(start) ?? FileName.Of(path).Format ?? MatrixFormat.Csv, options);
     }
 
     /// <summary>Reads a stream, from its position, and leaves it open. It need not be seekable.</summary>
-    /// <exception cref="MatrixFormatException">The contents are malformed.</exception>
-    public static MatrixData Read(Stream stream, MatrixFormat format)
+    /// <exception cref="MatrixFormatException">The contents are malformed, or beyond a limit.</exception>
+    public static MatrixData Read(Stream stream, MatrixFormat format, MatrixReadOptions options = default)
     {
         ArgumentNullException.ThrowIfNull(stream);
-        if (format == MatrixFormat.Npy)
+        return Enum.IsDefined(format)
+            ? Unpack(stream, _ => format, options)
+            : throw new ArgumentOutOfRangeException(nameof(format), format, "This is not a MatrixFormat.");
+    }
+
+    /// <summary>Writes a matrix. The file appears whole or not at all: it is written under another name and then renamed.</summary>
+    /// <param name="path">A name that ends in .npz, or in .npy, .mtx, .csv or .tsv with or without .gz.</param>
+    /// <param name="matrix">The matrix. It is made sparse for .npz, and dense for .npy and CSV.</param>
+    /// <param name="options">The settings.</param>
+    /// <exception cref="ArgumentException">The name tells no format, or the matrix does not fit the format or the settings.</exception>
+    /// <exception cref="IOException">The file cannot be written.</exception>
+    public static void Write<T>(string path, ReadOnlyMatrixSpan<T> matrix, MatrixWriteOptions options = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var writer = new MatrixWriter(path, options);
+        writer.Write(matrix);
+        writer.Commit();
+    }
+
+    /// <inheritdoc cref="Write{T}(string, ReadOnlyMatrixSpan{T}, MatrixWriteOptions)"/>
+    public static void Write<T>(string path, MatrixSpan<T> matrix, MatrixWriteOptions options = default)
+        where T : unmanaged, INumberBase<T> => Write(path, (ReadOnlyMatrixSpan<T>)matrix, options);
+
+    /// <inheritdoc cref="Write{T}(string, ReadOnlyMatrixSpan{T}, MatrixWriteOptions)"/>
+    public static void Write<T>(string path, DenseMatrix<T> matrix, MatrixWriteOptions options = default)
+        where T : unmanaged, INumberBase<T> => Write(path, (ReadOnlyMatrixSpan<T>)matrix, options);
+
+    /// <inheritdoc cref="Write{T}(string, ReadOnlyMatrixSpan{T}, MatrixWriteOptions)"/>
+    public static void Write<T>(string path, SparseMatrix<T> matrix, MatrixWriteOptions options = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        using var writer = new MatrixWriter(path, options);
+        writer.Write(matrix);
+        writer.Commit();
+    }
+
+    private static MatrixData Unpack(Stream stream, Func<byte[], MatrixFormat> choose, MatrixReadOptions options)
+    {
+        options.Validate();
+        if (!PeekedStream.Peek(ref stream).AsSpan().StartsWith(GzipReader.Magic))
         {
-            return NpyReader.Read(stream);
+            return Parse(stream, choose, options);
         }
 
-        using var text = OpenText(stream);
-        return format switch
+        using var unpacked = new GzipReader(stream, options);
+        var matrix = Parse(unpacked, choose, options);
+        unpacked.Verify();
+        return matrix;
+    }
+
+    private static MatrixData Parse(Stream stream, Func<byte[], MatrixFormat> choose, MatrixReadOptions options)
+    {
+        var isUnpacked = stream is GzipReader;
+        var start = PeekedStream.Peek(ref stream);
+        return choose(start) switch
         {
-            MatrixFormat.MatrixMarket => MatrixMarketReader.Read(new TextLines(text)),
-            MatrixFormat.Csv => CsvReader.Read(text),
-            _ => throw new ArgumentOutOfRangeException(nameof(format), format, "This is not a MatrixFormat."),
+            MatrixFormat.Npy => NpyReader.Read(stream),
+            MatrixFormat.Npz when isUnpacked =>
+                throw new MatrixFormatException("The file is a zip archive inside gzip, which could expand twice over. Unpack it first."),
+            MatrixFormat.Npz => NpzReader.Read(stream, options),
+            MatrixFormat.MatrixMarket => MatrixMarketReader.Read(TextEncoding.AsUtf8(stream, start), options),
+            _ => CsvReader.Read(TextEncoding.AsUtf8(stream, start), options),
         };
     }
 
-    /// <summary>
-    /// UTF-8, unless a byte-order mark says otherwise. Numbers are ASCII, so a legacy code page can only garble comments.
-    /// </summary>
-    private static StreamReader OpenText(Stream stream) =>
-        new(stream, Encoding.UTF8, detectEncodingFromByteOrderMarks: true, BufferBytes, leaveOpen: true);
+    private static MatrixFormat? Recognize(ReadOnlySpan<byte> start) =>
+        start.StartsWith(NpyHeader.Magic) ? MatrixFormat.Npy
+        : start.StartsWith(NpzArchive.Magic) ? MatrixFormat.Npz
+        : IsTar(start) ? throw new MatrixFormatException("The file is a tar archive. Unpack it, and name the matrix inside.")
+        : MatrixMarketHeader.IsBanner(TextEncoding.Decode(start)) ? MatrixFormat.MatrixMarket
+        : null;
 
-    private static MatrixFormat? Recognize(Stream stream)
-    {
-        var start = new byte[256];
-        var length = stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
-        stream.Position = 0;
-        if (start is [0x1F, 0x8B, ..] or [(byte)'P', (byte)'K', 3, 4, ..])
-        {
-            throw new MatrixFormatException(
-                "The file is a gzip or zip archive (such as .gz, .npz or .xlsx). Unpack it, or save it as .npy or CSV.");
-        }
-
-        using var text = OpenText(new MemoryStream(start, 0, length));
-        return start.AsSpan().StartsWith(NpyHeader.Magic) ? MatrixFormat.Npy
-            : MatrixMarketHeader.IsBanner(text.ReadToEnd()) ? MatrixFormat.MatrixMarket
-            : null;
-    }
+    /// <summary>The SuiteSparse collection comes so.</summary>
+    private static bool IsTar(ReadOnlySpan<byte> start) => start.Length > 257 && start[257..].StartsWith("ustar"u8) && start[99] == 0;
 }

@@ -11,4 +11,7 @@ public enum MatrixFormat
 
     /// <summary>Rows of numbers separated by commas, semicolons, tabs or spaces.</summary>
     Csv,
+
+    /// <summary>A zip archive of .npy files: a sparse matrix as SciPy saves it, or a single array.</summary>
+    Npz,
 }

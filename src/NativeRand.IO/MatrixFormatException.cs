@@ -1,10 +1,13 @@
+using System.Globalization;
+using System.Text;
+
 namespace NativeRand.IO;
 
 /// <summary>A file is not a matrix in its format, or is beyond a documented limit. The message says where and why.</summary>
 public sealed class MatrixFormatException : FormatException
 {
-    internal MatrixFormatException(string message)
-        : base(message)
+    internal MatrixFormatException(string message, Exception? cause = null)
+        : base(message, cause)
     {
     }
 
@@ -17,7 +20,13 @@ public sealed class MatrixFormatException : FormatException
     internal static string Quote(ReadOnlySpan<char> text)
     {
         const int Longest = 40;
-        var shown = string.Concat(text[..Math.Min(text.Length, Longest)].ToArray().Select(c => char.IsControl(c) ? '?' : c));
+        var shown = string.Concat(text[..Math.Min(text.Length, Longest)].ToArray().Select(c => IsInvisible(c) ? '?' : c));
         return text.Length > Longest ? $"'{shown}…'" : $"'{shown}'";
     }
+
+    /// <inheritdoc cref="Quote(ReadOnlySpan{char})"/>
+    internal static string Quote(ReadOnlySpan<byte> text) => Quote(Encoding.UTF8.GetString(text));
+
+    /// <summary>Escape sequences and marks of direction would act on the terminal.</summary>
+    private static bool IsInvisible(char c) => char.GetUnicodeCategory(c) is UnicodeCategory.Control or UnicodeCategory.Format;
 }

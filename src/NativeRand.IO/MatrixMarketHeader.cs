@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using static NativeRand.IO.MatrixMarketSymmetry;
+
 namespace NativeRand.IO;
 
 /// <summary>The banner and the size line of a Matrix Market file.</summary>
@@ -9,91 +12,105 @@ namespace NativeRand.IO;
 /// <param name="Columns">The number of columns.</param>
 /// <param name="Entries">The number of entry lines.</param>
 internal sealed record MatrixMarketHeader(
-    bool IsVector, bool IsCoordinate, MatrixMarketHeader.Value Field, MatrixMarketHeader.Mirror Symmetry, int Rows, int Columns,
-    int Entries)
+    bool IsVector, bool IsCoordinate, MatrixMarketField Field, MatrixMarketSymmetry Symmetry, int Rows, int Columns, int Entries)
 {
     private const string Banner = "MatrixMarket";
 
-    internal enum Value
-    {
-        Real,
-        Integer,
-        Complex,
-        Pattern,
-    }
+    private static readonly (string Word, bool Meaning)[] Objects = [("matrix", false), ("vector", true)];
+    private static readonly (string Word, bool Meaning)[] Formats = [("coordinate", true), ("array", false)];
 
-    internal enum Mirror
-    {
-        General,
-        Symmetric,
-        SkewSymmetric,
-        Hermitian,
-    }
+    private static readonly (string Word, MatrixMarketField Meaning)[] FieldWords =
+    [
+        ("real", MatrixMarketField.Real), ("double", MatrixMarketField.Real), ("integer", MatrixMarketField.Integer),
+        ("unsigned-integer", MatrixMarketField.Integer), ("complex", MatrixMarketField.Complex), ("pattern", MatrixMarketField.Pattern),
+    ];
+
+    private static readonly (string Word, MatrixMarketSymmetry Meaning)[] Symmetries =
+        [("general", General), ("symmetric", Symmetric), ("skew-symmetric", SkewSymmetric), ("hermitian", Hermitian)];
+
+    public string SymmetryWord => WordFor(Symmetry, Symmetries);
+
+    /// <summary>The words on each entry line.</summary>
+    public int Words =>
+        (!IsCoordinate ? 0 : IsVector ? 1 : 2) + Field switch { MatrixMarketField.Pattern => 0, MatrixMarketField.Complex => 2, _ => 1 };
 
     public static bool IsBanner(ReadOnlySpan<char> text) =>
         text.TrimStart() is ['%', ..] marked && marked.TrimStart('%').StartsWith(Banner, StringComparison.OrdinalIgnoreCase);
 
-    public static MatrixMarketHeader Read(TextLines lines)
+    /// <summary>Leaves what follows the size line in the block.</summary>
+    public static MatrixMarketHeader Read(TextBlocks text, TextBlock block, MatrixReadOptions options)
     {
-        var line = lines.Next();
-        var words = new Fields(line, lines);
-        if (!IsBanner(line) || words.Word("banner").TrimStart('%').Length != Banner.Length)
+        var words = NextLine(text, block, "banner", commentsCount: true);
+        if (words.Word("banner") is var first && (!IsBanner(first) || first.TrimStart('%').Length != Banner.Length))
         {
-            throw lines.Error($"a Matrix Market file starts with the banner %%{Banner}, not {MatrixFormatException.Quote(line)}.");
+            throw words.Error($"a Matrix Market file starts with the banner %%{Banner}, not {MatrixFormatException.Quote(first)}.");
         }
 
-        var isVector = Choose(ref words, lines, "object", ("matrix", false), ("vector", true));
-        var isCoordinate = Choose(ref words, lines, "format", ("coordinate", true), ("array", false));
-        var field = Choose(
-            ref words, lines, "field", ("real", Value.Real), ("double", Value.Real), ("integer", Value.Integer),
-            ("unsigned-integer", Value.Integer), ("complex", Value.Complex), ("pattern", Value.Pattern));
-        var symmetry = Choose(
-            ref words, lines, "symmetry", ("general", Mirror.General), ("symmetric", Mirror.Symmetric),
-            ("skew-symmetric", Mirror.SkewSymmetric), ("hermitian", Mirror.Hermitian));
+        var banner = new MatrixMarketHeader(
+            Choose(ref words, "object", Objects), Choose(ref words, "format", Formats), Choose(ref words, "field", FieldWords),
+            Choose(ref words, "symmetry", Symmetries), 0, 0, 0);
         words.End();
-        if (isVector && symmetry != Mirror.General)
+        block.Start = words.Position;
+        return banner switch
         {
-            throw lines.Error("the symmetry of a vector must be general.");
-        }
-
-        return field == Value.Pattern && !isCoordinate
-            ? throw lines.Error("a pattern needs the coordinate format.")
-            : new MatrixMarketHeader(isVector, isCoordinate, field, symmetry, 0, 0, 0).WithSizes(lines);
+            { IsVector: true, Symmetry: not General } => throw words.Error("the symmetry of a vector must be general."),
+            { Field: MatrixMarketField.Pattern, IsCoordinate: false } => throw words.Error("a pattern needs the coordinate format."),
+            _ => banner.WithSizes(text, block, options),
+        };
     }
 
-    private static T Choose<T>(ref Fields words, TextLines lines, string what, params (string Word, T Meaning)[] choices)
+    /// <summary>The first row that is listed in a column.</summary>
+    public int FirstRow(int column) => Symmetry switch { General => 0, SkewSymmetric => column + 1, _ => column };
+
+    /// <summary>The entry across the diagonal from this one.</summary>
+    public T Mirrored<T>(T value)
+        where T : unmanaged, INumberBase<T> =>
+        Symmetry == SkewSymmetric ? -value
+        : Symmetry == Hermitian && value is Complex complex ? Unsafe.BitCast<Complex, T>(Complex.Conjugate(complex))
+        : value;
+
+    public override string ToString() =>
+        $"%%{Banner} matrix {WordFor(IsCoordinate, Formats)} {WordFor(Field, FieldWords)} {SymmetryWord}\n" +
+        $"{Rows} {Columns}{(IsCoordinate ? $" {Entries}" : "")}\n";
+
+    private static string WordFor<T>(T meaning, (string Word, T Meaning)[] choices) =>
+        choices.First(choice => EqualityComparer<T>.Default.Equals(choice.Meaning, meaning)).Word;
+
+    private static Fields NextLine(TextBlocks text, TextBlock block, string what, bool commentsCount)
+    {
+        var fields = new Fields(block);
+        while (!fields.NextLine(commentsCount))
+        {
+            fields = text.TryRead(block) ? new(block) : throw new MatrixFormatException(text.LastLine, $"the file ends before its {what}.");
+        }
+
+        return fields;
+    }
+
+    private static T Choose<T>(ref Fields words, string what, (string Word, T Meaning)[] choices)
     {
         var word = words.Word($"banner's {what}");
-        foreach (var choice in choices)
-        {
-            if (word.Equals(choice.Word, StringComparison.OrdinalIgnoreCase))
-            {
-                return choice.Meaning;
-            }
-        }
-
-        throw lines.Error(
-            $"the {what} is {MatrixFormatException.Quote(word)}, but must be one of {string.Join(", ", choices.Select(c => c.Word))}.");
+        return Array.FindIndex(choices, choice => word.Equals(choice.Word, StringComparison.OrdinalIgnoreCase)) is >= 0 and var index
+            ? choices[index].Meaning
+            : throw words.Error(
+                $"the {what} is {MatrixFormatException.Quote(word)}, but must be one of {string.Join(", ", choices.Select(c => c.Word))}.");
     }
 
-    private MatrixMarketHeader WithSizes(TextLines lines)
+    private MatrixMarketHeader WithSizes(TextBlocks text, TextBlock block, MatrixReadOptions options)
     {
-        if (!Fields.TryRead(lines, out var sizes))
-        {
-            throw lines.Error("the file ends before its size line.");
-        }
-
+        var sizes = NextLine(text, block, "size line", commentsCount: false);
         var rows = sizes.Integer("number of rows", 0, Array.MaxLength - 1);
         var columns = IsVector ? 1 : sizes.Integer("number of columns", 0, Array.MaxLength - 1);
-        long entries = IsCoordinate ? sizes.Integer(
-            "number of entries", 0, Symmetry == Mirror.General ? Array.MaxLength : Array.MaxLength / 2)
-            : (long)rows * columns > Array.MaxLength ? throw lines.Error(
-                $"a dense {rows}×{columns} matrix is beyond the {Array.MaxLength} entries of one array.")
-            : Symmetry == Mirror.General ? rows * columns
-            : rows * (rows + (Symmetry == Mirror.SkewSymmetric ? -1L : 1L)) / 2;
+        var entries = IsCoordinate ? sizes.Integer("number of entries", 0, Symmetry == General ? Array.MaxLength : Array.MaxLength / 2)
+            : Symmetry == General ? (long)rows * columns
+            : rows * (rows + (Symmetry == SkewSymmetric ? -1L : 1L)) / 2;
         sizes.End();
-        return Symmetry != Mirror.General && rows != columns
-            ? throw lines.Error($"a matrix with a symmetry must be square, not {rows}×{columns}.")
-            : this with { Rows = rows, Columns = columns, Entries = (int)entries };
+        block.Start = sizes.Position;
+
+        var fault = Symmetry != General && rows != columns ? $"a matrix with a symmetry must be square, not {rows}×{columns}."
+            : IsCoordinate ? Limits.SparseShapeFault(rows, columns, entries, options)
+            : (long)rows * columns > Array.MaxLength ? $"a dense {rows}×{columns} matrix is beyond the {Array.MaxLength} entries of one array."
+            : null;
+        return fault is null ? this with { Rows = rows, Columns = columns, Entries = (int)entries } : throw sizes.Error(fault);
     }
 }

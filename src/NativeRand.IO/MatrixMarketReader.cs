@@ -1,104 +1,138 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
-using NativeRand.Operators;
-using static NativeRand.IO.MatrixMarketHeader;
+using NativeRand.Threading;
 
 namespace NativeRand.IO;
 
-/// <summary>Reads the entries of a Matrix Market file. Memory grows with the lines read, never with what the header promises.</summary>
+/// <summary>Reads a Matrix Market file. Memory follows the size of the file, never what its header promises.</summary>
 internal static class MatrixMarketReader
 {
-    public static MatrixData Read(TextLines lines)
+    /// <summary>Beyond this, threads only wait for the one that reads.</summary>
+    private const int MostThreads = 16;
+
+    public static MatrixData Read(Stream utf8, MatrixReadOptions options)
     {
-        var header = MatrixMarketHeader.Read(lines);
-        return header.Field == Value.Complex ? Read<Complex>(header, lines) : Read<double>(header, lines);
+        var bytes = utf8.CanSeek ? utf8.Length - utf8.Position : 0;
+        var (text, first) = (new TextBlocks(utf8), new TextBlock());
+        var header = MatrixMarketHeader.Read(text, first, options);
+
+        // A word takes a character and a space at least.
+        var expected = 2L * header.Words * header.Entries <= bytes ? header.Entries : 0;
+        return header.Field == MatrixMarketField.Complex
+            ? new Body<Complex>(header, expected).Read(text, first)
+            : new Body<double>(header, expected).Read(text, first);
     }
 
-    private static MatrixData Read<T>(MatrixMarketHeader header, TextLines lines)
+    private sealed class Piece<T>
         where T : unmanaged, INumberBase<T>
     {
-        List<int> rows = [], columns = [];
-        List<T> values = [];
-        for (var entry = 0; entry < header.Entries; entry++)
-        {
-            if (!Fields.TryRead(lines, out var fields))
-            {
-                throw lines.Error($"the file ends after {entry} of its {header.Entries} entries.");
-            }
+        public TextBlock Block { get; init; } = new();
 
-            if (header.IsCoordinate)
-            {
-                rows.Add(fields.Integer("row index", 1, header.Rows) - 1);
-                columns.Add(header.IsVector ? 0 : fields.Integer("column index", 1, header.Columns) - 1);
-            }
+        /// <summary>What the lines say, and in a coordinate file what the symmetry adds.</summary>
+        public EntryList<T> Entries { get; } = new();
 
-            values.Add(ReadValue<T>(header.Field, ref fields));
-            fields.End();
-        }
-
-        if (Fields.TryRead(lines, out _))
-        {
-            throw lines.Error($"there are more entries than the {header.Entries} that the size line declares.");
-        }
-
-        return header.IsCoordinate ? new SparseData<T>(Compress(header, rows, columns, values)) : new DenseData<T>(Unpack(header, values));
+        public int Lines { get; set; }
     }
 
-    private static T ReadValue<T>(Value field, ref Fields fields)
-        where T : unmanaged, INumberBase<T> => field switch
-        {
-            Value.Complex => Unsafe.BitCast<Complex, T>(new(fields.Real("real part"), fields.Real("imaginary part"))),
-            Value.Real => T.CreateTruncating(fields.Real("value")),
-            Value.Integer => T.CreateTruncating(fields.Whole()),
-            _ => T.One,
-        };
-
-    private static SparseMatrix<T> Compress<T>(MatrixMarketHeader header, List<int> rows, List<int> columns, List<T> values)
+    private sealed class Body<T>
         where T : unmanaged, INumberBase<T>
     {
-        for (var k = 0; header.Symmetry != Mirror.General && k < header.Entries; k++)
+        private readonly MatrixMarketHeader _header;
+        private readonly GrowingArray<int> _rows, _columns;
+        private readonly GrowingArray<T> _values;
+        private int _lines;
+
+        public Body(MatrixMarketHeader header, int expected)
         {
-            if (rows[k] != columns[k])
+            var positions = !header.IsCoordinate ? 0 : header.Symmetry == MatrixMarketSymmetry.General ? expected : 2 * expected;
+            (_header, _rows, _columns, _values) = (header, new(positions), new(positions), new(Math.Max(positions, expected)));
+        }
+
+        public MatrixData Read(TextBlocks text, TextBlock first)
+        {
+            var piece = new Piece<T> { Block = first };
+            Parse(piece, _header.Entries);
+            Keep(piece);
+            new OrderedWork<Piece<T>>(next => text.TryRead(next.Block), next => Parse(next, int.MaxValue), Keep)
+                .Run(text.HasEnded ? 0 : Math.Min(ThreadTeam.MaxThreads, MostThreads));
+            if (_lines < _header.Entries)
             {
-                rows.Add(columns[k]);
-                columns.Add(rows[k]);
-                values.Add(Mirrored(header.Symmetry, values[k]));
+                throw new MatrixFormatException(text.LastLine, $"the file ends after {_lines} of its {_header.Entries} entries.");
             }
+
+            return _header.IsCoordinate
+                ? new SparseData<T>(EntryList<T>.Compress(_header.Rows, _header.Columns, _rows.AsSpan(), _columns.AsSpan(), _values.AsSpan()))
+                : new DenseData<T>(Unpack(_values.ToArray()));
         }
 
-        // By rows, unless most rows are empty and there are fewer columns to keep an offset for.
-        var layout = header.Rows > values.Count && header.Rows > header.Columns ? MatrixLayout.ColumnMajor : MatrixLayout.RowMajor;
-        return SparseMatrix.FromTriplets<T>(
-            header.Rows, header.Columns, CollectionsMarshal.AsSpan(rows), CollectionsMarshal.AsSpan(columns),
-                CollectionsMarshal.AsSpan(values), layout);
-    }
-
-    /// <summary>With a symmetry, the file holds the lower triangle by columns; a skew-symmetric one omits the diagonal.</summary>
-    private static DenseMatrix<T> Unpack<T>(MatrixMarketHeader header, List<T> values)
-        where T : unmanaged, INumberBase<T>
-    {
-        if (header.Symmetry == Mirror.General)
+        private void Parse(Piece<T> piece, int mostLines)
         {
-            return new([.. values], header.Rows, header.Columns);
-        }
-
-        var a = new DenseMatrix<T>(header.Rows, header.Columns);
-        var next = 0;
-        for (var j = 0; j < a.Columns; j++)
-        {
-            for (var i = header.Symmetry == Mirror.SkewSymmetric ? j + 1 : j; i < a.Rows; i++)
+            var (header, entries, lines) = (_header, piece.Entries, 0);
+            var fields = new Fields(piece.Block);
+            for (entries.Clear(); fields.NextLine(); fields.End())
             {
-                a[j, i] = Mirrored(header.Symmetry, values[next]);
-                a[i, j] = values[next++];
+                if (lines++ == mostLines)
+                {
+                    throw fields.Error($"there are more entries than the {header.Entries} that the size line declares.");
+                }
+
+                var row = header.IsCoordinate ? fields.Integer("row index", 1, header.Rows) - 1 : 0;
+                var column = header.IsCoordinate && !header.IsVector ? fields.Integer("column index", 1, header.Columns) - 1 : 0;
+                var value = typeof(T) == typeof(Complex)
+                    ? Unsafe.BitCast<Complex, T>(new(fields.Real("real part"), fields.Real("imaginary part")))
+                    : T.CreateTruncating(header.Field switch
+                    {
+                        MatrixMarketField.Real => fields.Real("value"),
+                        MatrixMarketField.Integer => fields.Whole(),
+                        _ => 1,
+                    });
+                if (!header.IsCoordinate)
+                {
+                    entries.Add(value);
+                    continue;
+                }
+
+                entries.Add(row, column, value);
+                if (header.Symmetry != MatrixMarketSymmetry.General && row != column)
+                {
+                    entries.Add(column, row, header.Mirrored(value));
+                }
             }
+
+            piece.Lines = lines;
         }
 
-        return a;
-    }
+        private void Keep(Piece<T> piece)
+        {
+            // Only now is it known which line is the one too many.
+            if (piece.Lines > _header.Entries - _lines)
+            {
+                Parse(piece, _header.Entries - _lines);
+            }
 
-    private static T Mirrored<T>(Mirror symmetry, T value)
-        where T : unmanaged, INumberBase<T> =>
-        symmetry == Mirror.SkewSymmetric ? -value
-        : symmetry == Mirror.Hermitian && value is Complex complex ? Unsafe.BitCast<Complex, T>(Complex.Conjugate(complex))
-        : value;
+            _lines += piece.Lines;
+            _rows.Append(piece.Entries.Rows);
+            _columns.Append(piece.Entries.Columns);
+            _values.Append(piece.Entries.Values);
+        }
+
+        private DenseMatrix<T> Unpack(T[] values)
+        {
+            if (_header.Symmetry == MatrixMarketSymmetry.General)
+            {
+                return new(values, _header.Rows, _header.Columns);
+            }
+
+            var (a, next) = (new DenseMatrix<T>(_header.Rows, _header.Columns), 0);
+            for (var j = 0; j < a.Columns; j++)
+            {
+                for (var i = _header.FirstRow(j); i < a.Rows; i++)
+                {
+                    a[j, i] = _header.Mirrored(values[next]);
+                    a[i, j] = values[next++];
+                }
+            }
+
+            return a;
+        }
+    }
 }

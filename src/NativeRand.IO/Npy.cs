@@ -1,10 +1,11 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace NativeRand.IO;
 
 /// <summary>
-/// Writes NumPy's .npy format, version 1.0, for <see cref="float"/>, <see cref="double"/>, <see cref="Complex"/>, <see cref="int"/>
-/// and <see cref="long"/>.
+/// Writes NumPy's .npy format, version 1.0, for <see cref="Half"/>, <see cref="float"/>, <see cref="double"/>, <see cref="Complex"/>,
+/// <see cref="bool"/> and the integers of up to 64 bits.
 /// </summary>
 /// <remarks>A file appears whole or not at all: it is written under another name and then renamed.</remarks>
 public static class Npy
@@ -27,31 +28,40 @@ public static class Npy
     public static void Write<T>(string path, ReadOnlySpan<T> vector)
         where T : unmanaged => Write(path, ReadOnlyMatrixSpan.RowMajor(vector, 1, vector.Length), [vector.Length]);
 
-    private static void Write<T>(string path, ReadOnlyMatrixSpan<T> matrix, int[] shape)
+    internal static void Write<T>(Stream stream, ReadOnlyMatrixSpan<T> matrix, int[] shape, CancellationToken cancellation)
         where T : unmanaged
     {
         // A span of bytes holds less than a span of T.
         const int Batch = 1 << 20;
         var header = new NpyHeader(TypeName<T>(), !BitConverter.IsLittleEndian, matrix.Layout, shape);
         var lines = matrix.Layout == MatrixLayout.ColumnMajor ? matrix : matrix.Transpose();
-        using var file = new AtomicFile(path);
-        header.Write(file.Stream);
+        header.Write(stream);
         for (var j = 0; !lines.IsEmpty && j < lines.Columns; j++)
         {
             for (var rest = lines.Column(j); !rest.IsEmpty; rest = rest[Math.Min(Batch, rest.Length)..])
             {
-                file.Stream.Write(MemoryMarshal.AsBytes(rest[..Math.Min(Batch, rest.Length)]));
+                cancellation.ThrowIfCancellationRequested();
+                stream.Write(MemoryMarshal.AsBytes(rest[..Math.Min(Batch, rest.Length)]));
             }
         }
+    }
 
+    private static void Write<T>(string path, ReadOnlyMatrixSpan<T> matrix, int[] shape)
+        where T : unmanaged
+    {
+        using var file = new AtomicFile(path);
+        Write(file.Stream, matrix, shape, CancellationToken.None);
         file.Commit();
     }
 
-    private static string TypeName<T>() =>
-        typeof(T) == typeof(float) ? "f4"
-        : typeof(T) == typeof(double) ? "f8"
-        : typeof(T) == typeof(Complex) ? "c16"
-        : typeof(T) == typeof(int) ? "i4"
-        : typeof(T) == typeof(long) ? "i8"
-        : throw new NotSupportedException($"The element type is {typeof(T).Name}. Convert to float, double, Complex, int or long.");
+    private static string TypeName<T>()
+        where T : unmanaged => default(T) switch
+        {
+            Half or float or double => "f",
+            Complex => "c",
+            sbyte or short or int or long => "i",
+            byte or ushort or uint or ulong => "u",
+            bool => "b",
+            _ => throw new NotSupportedException($"NumPy has no type for {typeof(T).Name}. Convert to double."),
+        } + Unsafe.SizeOf<T>();
 }

@@ -24,7 +24,7 @@ internal sealed partial record NpyHeader(string Type, bool IsBigEndian, MatrixLa
 
     public int Columns => Shape.Length > 1 ? Shape[1] : 1;
 
-    public static NpyHeader Read(Stream stream)
+    public static NpyHeader Read(Stream stream, int mostDimensions = 2)
     {
         var start = Take(stream, Magic.Length + 2);
         if (!start.AsSpan().StartsWith(Magic))
@@ -39,21 +39,21 @@ internal sealed partial record NpyHeader(string Type, bool IsBigEndian, MatrixLa
             _ => throw new MatrixFormatException($"The .npy version is {start[^2]}.{start[^1]}; versions 1 to 3 can be read."),
         };
         return length <= Longest
-            ? Parse(Encoding.Latin1.GetString(Take(stream, (int)length)))
+            ? Parse(Encoding.Latin1.GetString(Take(stream, (int)length)), mostDimensions)
             : throw new MatrixFormatException($"The .npy header claims {length} bytes; the limit is {Longest}.");
     }
 
     public void Write(Stream stream)
     {
         var shape = Shape.Length == 1 ? $"{Shape[0]}," : string.Join(", ", Shape);
-        var text =
-            $"{{'descr': '{(IsBigEndian ? '>' : '<')}{Type}', 'fortran_order': {Layout == MatrixLayout.ColumnMajor}, 'shape': ({shape}), }}";
+        var order = Type is [_, '1'] or ['S', ..] ? '|' : IsBigEndian ? '>' : '<';
+        var text = $"{{'descr': '{order}{Type}', 'fortran_order': {Layout == MatrixLayout.ColumnMajor}, 'shape': ({shape}), }}";
         var before = Magic.Length + 4;
         var length = ((before + text.Length + Alignment) / Alignment * Alignment) - before;
         stream.Write([.. Magic, 1, 0, (byte)length, (byte)(length >> 8), .. Encoding.ASCII.GetBytes(text.PadRight(length - 1) + "\n")]);
     }
 
-    private static NpyHeader Parse(string text)
+    private static NpyHeader Parse(string text, int mostDimensions)
     {
         var (descr, order, shape) = (Descr().Match(text), Order().Match(text), Dimensions().Match(text));
         if (!descr.Success || !order.Success || !shape.Success)
@@ -70,7 +70,7 @@ internal sealed partial record NpyHeader(string Type, bool IsBigEndian, MatrixLa
             descr.Groups["order"].Value is var mark && (mark == ">" || (mark != "<" && !BitConverter.IsLittleEndian)),
             order.Groups["fortran"].Success ? MatrixLayout.ColumnMajor : MatrixLayout.RowMajor,
             [.. shape.Groups["size"].Captures.Select(size => Size(size.Value))]);
-        return header.Shape.Length <= 2
+        return header.Shape.Length <= mostDimensions
             ? header
             : throw new MatrixFormatException(
                 $"The array has {header.Shape.Length} dimensions ({string.Join('×', header.Shape.Take(8))}), and a matrix has two. Reshape it.");

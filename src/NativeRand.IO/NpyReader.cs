@@ -11,9 +11,24 @@ internal static class NpyReader
 
     private delegate void Conversion<TStored, T>(ReadOnlySpan<TStored> stored, Span<T> values);
 
-    public static MatrixData Read(Stream stream)
+    public static MatrixData Read(Stream stream) => Read(stream, NpyHeader.Read(stream));
+
+    /// <summary>Reads an array of indices or sizes, of any integer type.</summary>
+    public static int[] ReadIntegers(Stream stream, NpyHeader header) => (header.Type switch
     {
-        var header = NpyHeader.Read(stream);
+        "i1" => Read<sbyte, int>(stream, header, Narrow),
+        "i2" => Read<short, int>(stream, header, Narrow),
+        "i4" => Read<int, int>(stream, header, Cast),
+        "i8" => Read<long, int>(stream, header, Narrow),
+        "u1" => Read<byte, int>(stream, header, Narrow),
+        "u2" => Read<ushort, int>(stream, header, Narrow),
+        "u4" => Read<uint, int>(stream, header, Narrow),
+        "u8" => Read<ulong, int>(stream, header, Narrow),
+        _ => throw new MatrixFormatException($"The element type is {MatrixFormatException.Quote(header.Type)}, but must be an integer."),
+    }).ToDense<int>().Data;
+
+    public static MatrixData Read(Stream stream, NpyHeader header)
+    {
         return header.Type switch
         {
             "f8" => Read<double, double>(stream, header, Cast),
@@ -21,6 +36,8 @@ internal static class NpyReader
             "f2" => Read<Half, float>(stream, header, Cast),
             "c16" => Read<Complex, Complex>(stream, header, Cast),
             "c8" => Read<Vector2, Complex>(stream, header, Widen),
+            "f16" => Read<UInt128, double>(stream, header, LongDoubles.Round),
+            "c32" => Read<(UInt128, UInt128), Complex>(stream, header, LongDoubles.Round),
             "i1" => Read<sbyte, double>(stream, header, Cast),
             "i2" => Read<short, double>(stream, header, Cast),
             "i4" => Read<int, double>(stream, header, Cast),
@@ -105,6 +122,19 @@ internal static class NpyReader
         for (var i = 0; i < stored.Length; i++)
         {
             values[i] = T.CreateTruncating(stored[i]);
+        }
+    }
+
+    private static void Narrow<TStored>(ReadOnlySpan<TStored> stored, Span<int> values)
+        where TStored : IBinaryInteger<TStored>
+    {
+        for (var i = 0; i < stored.Length; i++)
+        {
+            values[i] = int.CreateSaturating(stored[i]);
+            if (TStored.CreateTruncating(values[i]) != stored[i])
+            {
+                throw new MatrixFormatException($"The array holds {stored[i]}; the limit of an index or a size is {int.MaxValue}.");
+            }
         }
     }
 

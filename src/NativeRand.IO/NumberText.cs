@@ -1,4 +1,6 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
+using csFastFloat;
 
 namespace NativeRand.IO;
 
@@ -7,12 +9,33 @@ internal static class NumberText
 {
     private const int LongestRespelling = 512;
 
+    /// <summary>The fast path: returns the length of a finite decimal number at the start of the text, or else 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int ParsePlain(ReadOnlySpan<byte> text, out double value)
+    {
+        value = 0;
+        return StartsWithDigit(text) && FastDoubleParser.TryParseDouble(text, out var length, out value) && double.IsFinite(value)
+            ? length
+            : 0;
+    }
+
+    /// <summary>The fast path: whether all of the text is a finite decimal number with this decimal mark.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryParsePlain(ReadOnlySpan<char> text, char mark, out double value)
+    {
+        value = 0;
+        return StartsWithDigit(text) && FastDoubleParser.TryParseDouble(text, out var length, out value, NumberStyles.Float, mark) &&
+            length == text.Length && double.IsFinite(value);
+    }
+
     /// <summary>Returns null on success, and otherwise what is wrong with the text.</summary>
     /// <remarks>NaN and infinities that are spelled out are read as such. Digits that overflow a double are an error.</remarks>
     public static string? Parse(ReadOnlySpan<char> text, out double value, bool decimalComma = false)
     {
-        if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) &&
-            !TryRespelled(text, decimalComma, out value))
+        // The framework's parser ignores zero bytes at the end, which are a sign of a damaged file.
+        value = 0;
+        if (text.EndsWith('\0') ||
+            !(double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) || TryRespelled(text, decimalComma, out value)))
         {
             return $"{MatrixFormatException.Quote(text)} is not a number";
         }
@@ -20,6 +43,15 @@ internal static class NumberText
         return double.IsInfinity(value) && text.ContainsAnyInRange('0', '9')
             ? $"{MatrixFormatException.Quote(text)} is beyond the range of double"
             : null;
+    }
+
+    /// <summary>After a minus, if any. csFastFloat throws on other text, or reads past its end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool StartsWithDigit<TChar>(ReadOnlySpan<TChar> text)
+        where TChar : IBinaryInteger<TChar>
+    {
+        var first = !text.IsEmpty && int.CreateTruncating(text[0]) == '-' ? 1 : 0;
+        return first < text.Length && uint.CreateTruncating(text[first]) - '0' <= 9;
     }
 
     /// <summary>Fortran's D exponent, the typographic minus, C's "inf", and a decimal comma where it is allowed.</summary>

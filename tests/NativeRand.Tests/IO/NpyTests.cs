@@ -19,14 +19,16 @@ public class NpyTests
     [InlineData(3, ">f8", "BFF8000000000000", -1.5, 0)]
     [InlineData(1, ">c8", "3FC00000C0000000", 1.5, -2)]
     [InlineData(1, ">c16", "3FF8000000000000C000000000000000", 1.5, -2)]
+    [InlineData(1, "<f16", "00000000000000C0FFBF123456789ABC", -1.5, 0)]
+    [InlineData(1, ">c32", "0000000000003FFFC000000000000000000000000000C0008000000000000000", 1.5, -2)]
     public void EveryVersionTypeAndByteOrderIsReadExactly(int version, string type, string hex, double real, double imaginary) =>
-        Assert.Equal([new(real, imaginary)], Read(File(type, "(1,)", Convert.FromHexString(hex), version)).ToDense<Complex>().Data);
+        Assert.Equal([new(real, imaginary)], Read(Files.Npy(type, "(1,)", Convert.FromHexString(hex), version)).ToDense<Complex>().Data);
 
     [Theory]
     [InlineData("False", 2)]
     [InlineData("True", 3)]
     public void BothOrdersAreRead(string fortran, double entry) =>
-        Assert.Equal(entry, Read(File("|u1", "(2L, 3L)", [1, 2, 3, 4, 5, 6], fortran: fortran)).ToDense<double>()[0, 1]);
+        Assert.Equal(entry, Read(Files.Npy("|u1", "(2L, 3L)", [1, 2, 3, 4, 5, 6], fortran: fortran)).ToDense<double>()[0, 1]);
 
     [Theory]
     [InlineData("|O", "(1,)", "never unpickled")]
@@ -37,15 +39,22 @@ public class NpyTests
     [InlineData("<f8", "(65536, 65536)", "34359738368 bytes, but only 8")]
     [InlineData("|b1", "(8,)", "neither 0 nor 1")]
     public void BadHeadersNameTheCause(string type, string shape, string cause) =>
-        Check.Throws<MatrixFormatException>(cause, () => Read(File(type, shape, [1, 2, 3, 4, 5, 6, 7, 8])));
+        Check.Throws<MatrixFormatException>(cause, () => Read(Files.Npy(type, shape, [1, 2, 3, 4, 5, 6, 7, 8])));
+
+    [Theory]
+    [InlineData("0000000000000000000000000080FF3F", "80-bit")]
+    [InlineData("5555555555555555555555555555FD3F", "80-bit")]
+    [InlineData("00000000000000800050000000000000", "beyond the range of double")]
+    public void LongDoublesOfOtherProcessorsOrOutOfRangeAreRefused(string hex, string cause) =>
+        Check.Throws<MatrixFormatException>(cause, () => Read(Files.Npy("<f16", "(1,)", Convert.FromHexString(hex))));
 
     [Fact]
     public void AStreamOfUnknownLengthIsReadButNotTrusted()
     {
         byte[] data = [.. Enumerable.Range(0, 200_000).Select(i => (byte)i)];
-        Assert.True(Unseekable(File("|u1", "(200000,)", data)).ToDense<double>().Data.SequenceEqual(data.Select(b => (double)b)));
+        Assert.True(Unseekable(Files.Npy("|u1", "(200000,)", data)).ToDense<double>().Data.SequenceEqual(data.Select(b => (double)b)));
         var before = GC.GetAllocatedBytesForCurrentThread();
-        Check.Throws<MatrixFormatException>("only 200000", () => Unseekable(File("<f8", "(40000, 40000)", data)));
+        Check.Throws<MatrixFormatException>("only 200000", () => Unseekable(Files.Npy("<f8", "(40000, 40000)", data)));
         Check.AtMost(GC.GetAllocatedBytesForCurrentThread() - before, 8 << 20);
     }
 
@@ -53,9 +62,9 @@ public class NpyTests
     public void AFileAboveTwoGibibytesIsRead()
     {
         using var folder = new TemporaryFolder();
-        using (var stream = System.IO.File.Create(folder["large.npy"]))
+        using (var stream = File.Create(folder["large.npy"]))
         {
-            stream.Write(File("<f8", "(16400, 16400)", []));
+            stream.Write(Files.Npy("<f8", "(16400, 16400)", []));
             stream.Seek((16400L * 16400 * 8) - 8, SeekOrigin.Current);
             stream.Write(BitConverter.GetBytes(2.5));
         }
@@ -71,7 +80,7 @@ public class NpyTests
         var header = "{'descr': '<i4', 'fortran_order': False, 'shape': (2,), }".PadRight(117) + "\n";
         Assert.Equal(
             [0x93, .. "NUMPY"u8, 1, 0, 118, 0, .. Encoding.ASCII.GetBytes(header), 1, 0, 0, 0, 2, 1, 0, 0],
-            System.IO.File.ReadAllBytes(folder["v.npy"]));
+            File.ReadAllBytes(folder["v.npy"]));
 
         Directory.CreateDirectory(folder["taken"]);
         Assert.ThrowsAny<Exception>(() => Npy.Write<int>(folder["taken"], [1]));
@@ -98,13 +107,6 @@ public class NpyTests
         Assert.Equal(typeof(T), read.ElementType);
         Check.Close(a, Naive.Of(read.ToDense<T>()), 0);
     }, count: 30);
-
-    private static byte[] File(string type, string shape, byte[] data, int version = 1, string fortran = "False")
-    {
-        var header = Encoding.ASCII.GetBytes($"{{'descr': '{type}', 'fortran_order': {fortran}, 'shape': {shape}, }}\n");
-        return [0x93, .. "NUMPY"u8, (byte)version, 0, .. BitConverter.GetBytes(header.Length)[..(version == 1 ? 2 : 4)], .. header,
-            .. data];
-    }
 
     private static MatrixData Read(byte[] bytes) => MatrixFile.Read(new MemoryStream(bytes), MatrixFormat.Npy);
 

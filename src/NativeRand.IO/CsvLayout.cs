@@ -1,0 +1,33 @@
+namespace NativeRand.IO;
+
+/// <summary>How a CSV file was understood. <see cref="MatrixReadOptions"/> overrides each guess. Lines count from 1.</summary>
+public sealed class CsvLayout
+{
+    internal CsvLayout()
+    {
+    }
+
+    /// <summary>The separator; a space for any run of spaces and tabs.</summary>
+    public char Separator { get; internal init; }
+
+    /// <summary>A point or a comma.</summary>
+    public char DecimalMark { get; internal init; }
+
+    /// <summary>The line that was taken as the header, or 0.</summary>
+    public long HeaderLine { get; internal init; }
+
+    /// <summary>The line of the first row of the matrix.</summary>
+    public long FirstDataLine { get; internal init; }
+
+    /// <summary>How many leading columns were taken as labels.</summary>
+    public int LabelColumns { get; internal init; }
+
+    /// <summary>The header's name for each column of the matrix; empty without a header.</summary>
+    public IReadOnlyList<string> ColumnNames { get; internal init; } = [];
+
+    /// <summary>The labels of each row of the matrix, joined by spaces; empty without label columns.</summary>
+    public IReadOnlyList<string> RowNames { get; internal init; } = [];
+
+    /// <summary>A sentence, safe to print, on each thing that was left out of the matrix and each doubt. A plain table has none.</summary>
+    public IReadOnlyList<string> Remarks { get; internal init; } = [];
+}

@@ -1,0 +1,54 @@
+namespace NativeRand.IO;
+
+/// <summary>An array that grows by segments, so that its elements are copied once at most, and its memory follows its data.</summary>
+/// <param name="expected">The room to make at once, where the size of the file vouches for it; otherwise 0.</param>
+internal sealed class GrowingArray<T>(int expected = 0)
+    where T : unmanaged
+{
+    private const int LeastSegment = 1 << 10;
+    private const int MostSegment = 1 << 22;
+
+    private readonly List<T[]> _full = [];
+    private T[] _last = Allocate(expected);
+    private int _used;
+
+    public int Count { get; private set; }
+
+    public void Append(ReadOnlySpan<T> values)
+    {
+        Count += values.Length;
+        while (values.Length > _last.Length - _used)
+        {
+            values[..(_last.Length - _used)].CopyTo(_last.AsSpan(_used));
+            values = values[(_last.Length - _used)..];
+            _full.Add(_last);
+            (_last, _used) = (Allocate(Math.Clamp(Count, LeastSegment, MostSegment)), 0);
+        }
+
+        values.CopyTo(_last.AsSpan(_used));
+        _used += values.Length;
+    }
+
+    public ReadOnlySpan<T> AsSpan() => _full.Count == 0 ? _last.AsSpan(0, _used) : ToArray();
+
+    public T[] ToArray()
+    {
+        if (_full.Count > 0 || _used < _last.Length)
+        {
+            var (whole, done) = (Allocate(Count), 0);
+            foreach (var segment in _full)
+            {
+                segment.CopyTo(whole, done);
+                done += segment.Length;
+            }
+
+            _last.AsSpan(0, _used).CopyTo(whole.AsSpan(done));
+            _full.Clear();
+            (_last, _used) = (whole, Count);
+        }
+
+        return _last;
+    }
+
+    private static T[] Allocate(int length) => GC.AllocateUninitializedArray<T>(length);
+}

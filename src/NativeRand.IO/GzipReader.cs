@@ -1,0 +1,102 @@
+using System.IO.Compression;
+
+namespace NativeRand.IO;
+
+/// <summary>Unpacks gzip, and refuses a stream that is damaged, cut short or a bomb.</summary>
+internal sealed class GzipReader : ForwardStream
+{
+    /// <summary>A whole gzip member that holds <see cref="ProbeText"/>.</summary>
+    private static readonly byte[] Probe = Pack(ProbeText);
+
+    private readonly Source _source;
+    private readonly GZipStream _unpacker;
+    private readonly MatrixReadOptions _options;
+    private long _unpacked;
+    private bool _hasEnded;
+
+    public GzipReader(Stream packed, MatrixReadOptions options)
+    {
+        (_source, _options) = (new(packed), options);
+        _unpacker = new(_source, CompressionMode.Decompress);
+    }
+
+    public static ReadOnlySpan<byte> Magic => [0x1F, 0x8B];
+
+    private static ReadOnlySpan<byte> ProbeText => "The member before this one was whole."u8;
+
+    public override int Read(Span<byte> buffer)
+    {
+        if (_hasEnded || buffer.IsEmpty)
+        {
+            return 0;
+        }
+
+        int read;
+        try
+        {
+            read = _unpacker.Read(buffer);
+        }
+        catch (InvalidDataException failure)
+        {
+            throw new MatrixFormatException("The gzip data is damaged.", failure);
+        }
+
+        Limits.RequireExpansion(_source.Taken, _unpacked += read, _options);
+        _hasEnded = read == 0;
+        return _hasEnded && _source.IsExhausted && !IsBetweenMembers()
+            ? throw new MatrixFormatException("The gzip data is cut short.")
+            : read;
+    }
+
+    /// <summary>Reads what is left, because the checksum comes last.</summary>
+    public void Verify() => CopyTo(Null);
+
+    protected override void Dispose(bool disposing)
+    {
+        _unpacker.Dispose();
+        _source.Dispose();
+        base.Dispose(disposing);
+    }
+
+    private static byte[] Pack(ReadOnlySpan<byte> text)
+    {
+        var packed = new MemoryStream();
+        using (var packer = new GZipStream(packed, CompressionLevel.Fastest))
+        {
+            packer.Write(text);
+        }
+
+        return packed.ToArray();
+    }
+
+    /// <summary>GZipStream takes a cut for the end. But only after a whole member does it make sense of a further one.</summary>
+    private bool IsBetweenMembers()
+    {
+        _source.Packed = new MemoryStream(Probe);
+        Span<byte> text = stackalloc byte[ProbeText.Length];
+        try
+        {
+            return text[.._unpacker.ReadAtLeast(text, text.Length, throwOnEndOfStream: false)].SequenceEqual(ProbeText);
+        }
+        catch (InvalidDataException)
+        {
+            return false;
+        }
+    }
+
+    private sealed class Source(Stream packed) : ForwardStream
+    {
+        public Stream Packed { get; set; } = packed;
+
+        public long Taken { get; private set; }
+
+        public bool IsExhausted { get; private set; }
+
+        public override int Read(Span<byte> buffer)
+        {
+            var read = Packed.Read(buffer);
+            (Taken, IsExhausted) = (Taken + read, read == 0);
+            return read;
+        }
+    }
+}

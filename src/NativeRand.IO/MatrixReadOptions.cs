@@ -1,0 +1,40 @@
+namespace NativeRand.IO;
+
+/// <summary>Settings for reading a <see cref="MatrixFile"/>. The <c>default</c> value guesses the layout of a CSV file.</summary>
+public readonly struct MatrixReadOptions
+{
+    /// <summary>CSV: the separator: a comma, a semicolon, a tab, a bar, or a space for any run of spaces and tabs.</summary>
+    public char? Separator { get; init; }
+
+    /// <summary>CSV: a point or a comma.</summary>
+    public char? DecimalMark { get; init; }
+
+    /// <summary>CSV: the lines to pass over at the start, blank ones included. With this set, no title is guessed.</summary>
+    public int? SkipLines { get; init; }
+
+    /// <summary>CSV: whether the first row, after any title, names the columns.</summary>
+    public bool? HasHeader { get; init; }
+
+    /// <summary>CSV: how many leading columns hold labels rather than numbers.</summary>
+    public int? LabelColumns { get; init; }
+
+    /// <summary>
+    /// Lifts the two limits that a sound file may exceed: on how far packed data may expand, and on the empty rows of a sparse matrix.
+    /// </summary>
+    public bool Trusted { get; init; }
+
+    internal void Validate()
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(SkipLines ?? 0, nameof(SkipLines));
+        ArgumentOutOfRangeException.ThrowIfNegative(LabelColumns ?? 0, nameof(LabelColumns));
+        if (Separator is { } separator && !CsvCell.Separators.Contains(separator))
+        {
+            throw new ArgumentException($"The separator is '{separator}'. Use a comma, semicolon, tab, bar or space.", nameof(Separator));
+        }
+
+        if (DecimalMark is not (null or '.' or ','))
+        {
+            throw new ArgumentException($"The decimal mark is '{DecimalMark}'. Use a point or a comma.", nameof(DecimalMark));
+        }
+    }
+}

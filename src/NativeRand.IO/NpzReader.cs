@@ -1,0 +1,161 @@
+using System.Text;
+using NativeRand.Operators;
+
+namespace NativeRand.IO;
+
+/// <summary>Reads the five sparse formats of SciPy's save_npz, and an archive of one dense array.</summary>
+internal sealed class NpzReader(NpzArchive archive, string format, int rows, int columns, MatrixReadOptions options)
+{
+    public static MatrixData Read(Stream stream, MatrixReadOptions options)
+    {
+        try
+        {
+            using var archive = new NpzArchive(stream, options);
+            return archive.Names switch
+            {
+                [] => throw new MatrixFormatException(
+                    "The file is a zip archive without arrays, such as a spreadsheet. Unpack it, or save it as CSV."),
+                [var only] => archive.Read(only, NpyReader.Read),
+                var names when names.Contains("format") => ReadSparse(archive, options),
+                var names => throw new MatrixFormatException(
+                    $"The archive holds {names.Length} arrays ({string.Join(", ", names.Take(8).Select(n => MatrixFormatException.Quote(n)))}) " +
+                    "and no 'format'. Save one of them alone, or a sparse matrix with scipy.sparse.save_npz."),
+            };
+        }
+        catch (InvalidDataException failure)
+        {
+            throw new MatrixFormatException($"The zip archive is damaged or cut short. {failure.Message}", failure);
+        }
+    }
+
+    private static MatrixData ReadSparse(NpzArchive archive, MatrixReadOptions options)
+    {
+        var (format, shape) = (archive.Read("format", ReadWord), archive.Integers("shape"));
+        if (shape is not [>= 0 and var rows, >= 0 and var columns] || Math.Max(rows, columns) >= Array.MaxLength)
+        {
+            throw new MatrixFormatException(
+                $"The shape has {shape.Length} dimensions ({string.Join('×', shape.Take(8))}), " +
+                $"but a matrix has two, each from 0 to {Array.MaxLength - 1}.");
+        }
+
+        // The values are read as one long vector, and their header tells how it was folded.
+        var (header, data) = archive.Read("data", stream =>
+        {
+            var header = NpyHeader.Read(stream, mostDimensions: 3);
+            var count = header.Shape.Aggregate(1.0, (product, size) => product * size);
+            return count <= Array.MaxLength
+                ? (header, NpyReader.Read(stream, header with { Shape = [(int)count] }))
+                : throw new MatrixFormatException($"{count} values are beyond the {Array.MaxLength} entries of one array.");
+        });
+        var reader = new NpzReader(archive, format, rows, columns, options);
+        return data.ElementType == typeof(float) ? reader.Assemble<float>(header, data)
+            : data.ElementType == typeof(double) ? reader.Assemble<double>(header, data)
+            : reader.Assemble<Complex>(header, data);
+    }
+
+    /// <summary>Three letters, as bytes or, from old versions, as UTF-32.</summary>
+    private static string ReadWord(Stream stream)
+    {
+        var (header, bytes) = (NpyHeader.Read(stream), new byte[64]);
+        return header.Type is ['S' or 'U', ..]
+            ? Encoding.Latin1.GetString(bytes, 0, stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false)).Replace("\0", "")
+            : throw new MatrixFormatException("It is not a string.");
+    }
+
+    private SparseData<T> Assemble<T>(NpyHeader header, MatrixData data)
+        where T : unmanaged, INumberBase<T>
+    {
+        var values = data.ToDense<T>().Data;
+        if (Limits.SparseShapeFault(rows, columns, values.Length, options) is { } fault)
+        {
+            throw new MatrixFormatException($"The shape is beyond a limit: {fault}");
+        }
+
+        try
+        {
+            return new((format, header.Shape.Length) switch
+            {
+                ("csr", 1) => SparseMatrix.FromCsr(rows, columns, archive.Integers("indptr"), archive.Integers("indices"), values),
+                ("csc", 1) => SparseMatrix.FromCsc(rows, columns, archive.Integers("indptr"), archive.Integers("indices"), values),
+                ("coo", 1) => FromCoordinates(values),
+                ("dia", 2) => FromDiagonals(new DenseMatrix<T>(values, header.Rows, header.Columns, header.Layout)),
+                ("bsr", 3) => FromBlocks(values, header),
+                _ => throw new MatrixFormatException(
+                    $"The format is {MatrixFormatException.Quote(format)}, with data of {header.Shape.Length} dimensions. " +
+                    "SciPy's are csr, csc and coo with one, dia with two, and bsr with three."),
+            });
+        }
+        catch (ArgumentException failure)
+        {
+            throw new MatrixFormatException(
+                $"The arrays do not make a {rows}×{columns} {format} matrix. {failure.Message.Split(" (Parameter '")[0]}", failure);
+        }
+    }
+
+    /// <summary>Newer versions of SciPy may keep the two lists of indices as the rows of one array.</summary>
+    private SparseMatrix<T> FromCoordinates<T>(T[] values)
+        where T : unmanaged, INumberBase<T>
+    {
+        if (!archive.Names.Contains("coords"))
+        {
+            return EntryList<T>.Compress(rows, columns, archive.Integers("row"), archive.Integers("col"), values);
+        }
+
+        var both = archive.Read("coords", stream => NpyHeader.Read(stream) is { Rows: 2, Layout: MatrixLayout.RowMajor } header
+            ? NpyReader.ReadIntegers(stream, header)
+            : throw new MatrixFormatException("It must have two rows, in C order."));
+        return EntryList<T>.Compress(rows, columns, both.AsSpan(0, both.Length / 2), both.AsSpan(both.Length / 2), values);
+    }
+
+    /// <summary>Entry j of a diagonal lies in column j. What falls outside the matrix is padding.</summary>
+    private SparseMatrix<T> FromDiagonals<T>(DenseMatrix<T> diagonals)
+        where T : unmanaged, INumberBase<T>
+    {
+        var (offsets, entries) = (archive.Integers("offsets"), new EntryList<T>());
+        if (offsets.Length != diagonals.Rows)
+        {
+            throw new ArgumentException($"There are {offsets.Length} offsets for {diagonals.Rows} diagonals.");
+        }
+
+        for (var d = 0; d < offsets.Length; d++)
+        {
+            for (var j = Math.Max(0, offsets[d]); j < Math.Min(Math.Min(columns, diagonals.Columns), (long)rows + offsets[d]); j++)
+            {
+                if (!T.IsZero(diagonals[d, j]))
+                {
+                    entries.Add(j - offsets[d], j, diagonals[d, j]);
+                }
+            }
+        }
+
+        return entries.Compress(rows, columns);
+    }
+
+    private SparseMatrix<T> FromBlocks<T>(T[] values, NpyHeader header)
+        where T : unmanaged, INumberBase<T>
+    {
+        var (count, height, width) = (header.Shape[0], header.Shape[1], header.Shape[2]);
+        if (height == 0 || width == 0 || rows % height != 0 || columns % width != 0)
+        {
+            throw new ArgumentException($"Blocks of {height}×{width} do not tile it.");
+        }
+
+        // The blocks are placed as the entries of a CSR matrix are.
+        var blocks = SparseMatrix.FromCsr(
+            rows / height, columns / width, archive.Integers("indptr"), archive.Integers("indices"), new float[count]);
+        var entries = new EntryList<T>();
+        foreach (var (k, (blockRow, blockColumn, _)) in Nonzeros.Stored(blocks).Index())
+        {
+            for (var i = 0; i < height; i++)
+            {
+                for (var j = 0; j < width; j++)
+                {
+                    var at = header.Layout == MatrixLayout.RowMajor ? (((k * height) + i) * width) + j : (((j * height) + i) * count) + k;
+                    entries.Add((blockRow * height) + i, (blockColumn * width) + j, values[at]);
+                }
+            }
+        }
+
+        return entries.Compress(rows, columns);
+    }
+}

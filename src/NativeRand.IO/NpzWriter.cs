@@ -1,0 +1,33 @@
+using System.IO.Compression;
+using NativeRand.Operators;
+
+namespace NativeRand.IO;
+
+/// <summary>Writes a sparse matrix as SciPy's save_npz does.</summary>
+internal static class NpzWriter
+{
+    public static void Write<T>(Stream stream, SparseMatrix<T> a, CancellationToken cancellation)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var zip = new ZipArchive(stream, ZipArchiveMode.Create, leaveOpen: true);
+        using (var format = Open(zip, "format"))
+        {
+            new NpyHeader("S3", IsBigEndian: false, MatrixLayout.RowMajor, []).Write(format);
+            format.Write(a.Layout == MatrixLayout.RowMajor ? "csr"u8 : "csc"u8);
+        }
+
+        Add<long>(zip, "shape", [a.Rows, a.Columns], cancellation);
+        Add(zip, "indptr", a.Offsets.Span, cancellation);
+        Add(zip, "indices", a.Indices.Span, cancellation);
+        Add(zip, "data", a.Values.Span, cancellation);
+    }
+
+    private static Stream Open(ZipArchive zip, string name) => zip.CreateEntry($"{name}.npy", MatrixWriter.Compression).Open();
+
+    private static void Add<T>(ZipArchive zip, string name, ReadOnlySpan<T> vector, CancellationToken cancellation)
+        where T : unmanaged
+    {
+        using var entry = Open(zip, name);
+        Npy.Write(entry, ReadOnlyMatrixSpan.RowMajor(vector, 1, vector.Length), [vector.Length], cancellation);
+    }
+}
