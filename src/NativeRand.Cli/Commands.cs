@@ -10,6 +10,7 @@ internal static class Commands
         SvdCommand.Create(),
         QrCommand.Create(),
         LeastSquaresCommand.Create(),
+        ConvertCommand.Create(),
         InfoCommand.Create(),
     ];
 }

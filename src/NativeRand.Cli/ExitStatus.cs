@@ -7,4 +7,7 @@ internal enum ExitStatus
     BadInput = 1,
     BadUsage = 2,
     NotConverged = 3,
+
+    /// <summary>What a shell reports for a process that Ctrl-C ended.</summary>
+    Interrupted = 130,
 }

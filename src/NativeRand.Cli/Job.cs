@@ -18,14 +18,22 @@ internal sealed class Job
         new("--out") { Description = "Write the results to this folder as .npy files", HelpName = "dir" };
 
     private readonly string? _folder;
+    private readonly Interruption _interruption;
     private ConvergenceReport _report = new() { Converged = true };
     private double _seconds;
 
-    private Job(ParseResult arguments) => (Arguments, _folder) = (arguments, arguments.GetValue(OutOption));
+    private Job(ParseResult arguments, Interruption interruption) =>
+        (Arguments, _folder, _interruption) = (arguments, arguments.GetValue(OutOption), interruption);
 
     public ParseResult Arguments { get; }
 
     public long Seed => Arguments.GetValue(SeedOption) ?? 0;
+
+    /// <summary>Cancelled by Ctrl-C. Only a long write needs it, since other work is simply ended.</summary>
+    public CancellationToken Cancellation => _interruption.Token;
+
+    /// <summary>How the user wants files read.</summary>
+    public MatrixReadOptions ReadOptions => ReadFlags.From(Arguments);
 
     /// <summary>What the command has to say, in order. It is printed as JSON or as text.</summary>
     public JsonObject Summary { get; } = [];
@@ -33,12 +41,16 @@ internal sealed class Job
     /// <summary>Gives a command the common options, and the work that it runs.</summary>
     public static Command Define(Command command, Action<Job> work)
     {
-        foreach (var option in (Option[])[SeedOption, ThreadsOption, JsonOption, OutOption])
+        foreach (var option in (Option[])[SeedOption, ThreadsOption, JsonOption, OutOption, .. command.Arguments.Count > 0 ? ReadFlags.All : []])
         {
             command.Add(option);
         }
 
-        command.SetAction(arguments => (int)new Job(arguments).Run(work));
+        command.SetAction(arguments =>
+        {
+            using var interruption = new Interruption();
+            return (int)new Job(arguments, interruption).Run(work);
+        });
         return command;
     }
 
@@ -47,7 +59,13 @@ internal sealed class Job
         var path = Arguments.GetRequiredValue(file);
         try
         {
-            return MatrixFile.Read(path);
+            var matrix = MatrixFile.Read(path, ReadOptions);
+            foreach (var remark in matrix.Csv?.Remarks ?? [])
+            {
+                Terminal.Note($"{path}: {remark}");
+            }
+
+            return matrix;
         }
         catch (MatrixFormatException failure)
         {
@@ -79,8 +97,15 @@ internal sealed class Job
     {
         if (_folder is not null)
         {
-            write(Path.Combine(_folder, $"{name}.npy"));
+            Write($"{name}.npy", write);
         }
+    }
+
+    /// <summary>Calls <paramref name="write"/> with the path for a file, which is relative to the folder for results if there is one.</summary>
+    public void Write(string name, Action<string> write)
+    {
+        _interruption.Defer();
+        write(_folder is null ? name : Path.Combine(Directory.CreateDirectory(_folder).FullName, name));
     }
 
     private ExitStatus Run(Action<Job> work)
@@ -90,14 +115,18 @@ internal sealed class Job
             ThreadTeam.MaxThreads = Arguments.GetValue(ThreadsOption) ?? ThreadTeam.MaxThreads;
             work(this);
         }
+        catch (OperationCanceledException) when (Cancellation.IsCancellationRequested)
+        {
+            return ExitStatus.Interrupted;
+        }
         catch (Exception failure) when (failure is ArgumentException or IOException or UnauthorizedAccessException or NotSupportedException
-            or DllNotFoundException or ArithmeticException or OutOfMemoryException)
+            or DllNotFoundException or ArithmeticException or OutOfMemoryException or InvalidCastException)
         {
             // The name of a C# parameter means nothing here.
             var message = failure is OutOfMemoryException
                 ? "There is not enough memory for this matrix and these settings."
                 : failure.Message;
-            Console.Error.WriteLine($"nativerand: {message.Split(" (Parameter '")[0]}");
+            Terminal.Fail(message.Split(" (Parameter '")[0]);
             return ExitStatus.BadInput;
         }
 
@@ -105,8 +134,7 @@ internal sealed class Job
         if (!_report.Converged)
         {
             var estimate = double.IsFinite(_report.ErrorEstimate) ? $"estimated error {_report.ErrorEstimate:G2}" : "error unknown";
-            Console.Error.WriteLine(
-                $"nativerand: not converged {ProgressLines.Stage(_report)} ({estimate}). The results are the best that was reached.");
+            Terminal.Warn($"not converged {ProgressLines.Stage(_report)} ({estimate}). The results are the best that was reached.");
         }
 
         return _report.Converged ? ExitStatus.Done : ExitStatus.NotConverged;
@@ -122,15 +150,6 @@ internal sealed class Job
             Summary.Insert(2, "seconds", _seconds);
         }
 
-        if (asJson)
-        {
-            Console.WriteLine(Summary.ToJsonString());
-            return;
-        }
-
-        foreach (var (name, value) in Summary)
-        {
-            Console.WriteLine(value is JsonArray list ? $"{name}:\n  {string.Join("\n  ", list)}" : $"{name}: {value ?? "unknown"}");
-        }
+        Terminal.Print(Summary, asJson);
     }
 }

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using NativeRand.Cli;
 
-var root = new Command("nativerand", "Randomized linear algebra on .npy, Matrix Market and CSV files.")
+var root = new Command("nativerand", "Randomized linear algebra on .npy, .npz, Matrix Market and CSV files.")
 {
     new System.CommandLine.Help.HelpOption(),
     new VersionOption(),
@@ -15,11 +15,12 @@ if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
 {
     foreach (var error in parsed.Errors)
     {
-        Console.Error.WriteLine($"nativerand: {error.Message}");
+        Terminal.Fail(error.Message);
     }
 
     Console.Error.WriteLine("Run with --help for usage.");
     return (int)ExitStatus.BadUsage;
 }
 
-return parsed.Invoke();
+// Signals are for Interruption to handle.
+return parsed.Invoke(new() { ProcessTerminationTimeout = null });

@@ -2,10 +2,10 @@ using System.Diagnostics;
 
 namespace NativeRand.Cli;
 
-/// <summary>Writes a line to standard error every few seconds, so that a short run says nothing.</summary>
+/// <summary>Shows progress on standard error: redrawn on a terminal, and a line every few seconds in a log. A short run says nothing.</summary>
 internal sealed class ProgressLines : IProgress<ConvergenceReport>
 {
-    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(Terminal.IsWatched ? 0.5 : 3);
 
     private readonly Stopwatch _sinceLast = Stopwatch.StartNew();
 
@@ -16,7 +16,7 @@ internal sealed class ProgressLines : IProgress<ConvergenceReport>
         if (_sinceLast.Elapsed >= Interval)
         {
             var estimate = double.IsFinite(value.ErrorEstimate) ? $", estimated error {value.ErrorEstimate:G2}" : "";
-            Console.Error.WriteLine($"still working {Stage(value)}{estimate}");
+            Terminal.Progress($"still working {Stage(value)}{estimate}");
             _sinceLast.Restart();
         }
     }

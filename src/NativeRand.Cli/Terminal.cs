@@ -1,0 +1,100 @@
+using System.Text.Json.Nodes;
+using Spectre.Console;
+
+namespace NativeRand.Cli;
+
+/// <summary>All that the tool prints: plain lines for a pipe, and colour and a table for a person.</summary>
+/// <remarks>Text goes to Spectre.Console as <see cref="Text"/>, never as markup, since it may come from a file or its name.</remarks>
+internal static class Terminal
+{
+    private static readonly Lock Printing = new();
+    private static bool _showsProgress;
+
+    /// <summary>Whether a person is watching standard error, so that progress can be redrawn in place.</summary>
+    public static bool IsWatched { get; } = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
+
+    public static void Note(string message) => Say(message, ConsoleColor.DarkGray);
+
+    public static void Warn(string message) => Say(message, ConsoleColor.Yellow);
+
+    public static void Fail(string message) => Say(message, ConsoleColor.Red);
+
+    public static void Progress(string message)
+    {
+        lock (Printing)
+        {
+            ClearProgress();
+            Console.Error.Write(IsWatched ? message : message + Environment.NewLine);
+            _showsProgress = IsWatched;
+        }
+    }
+
+    public static void Print(JsonObject summary, bool asJson)
+    {
+        lock (Printing)
+        {
+            ClearProgress();
+            if (asJson)
+            {
+                Console.WriteLine(summary.ToJsonString());
+            }
+            else if (Console.IsOutputRedirected)
+            {
+                foreach (var (name, value) in summary)
+                {
+                    Console.WriteLine(value is JsonArray list ? $"{name}:\n  {string.Join("\n  ", list)}" : $"{name}: {value ?? "unknown"}");
+                }
+            }
+            else
+            {
+                Styled.Table(summary);
+            }
+        }
+    }
+
+    private static void Say(string message, ConsoleColor colour)
+    {
+        var safe = string.Concat(message.Select(c => char.IsControl(c) && c != '\n' ? '?' : c));
+        lock (Printing)
+        {
+            ClearProgress();
+            if (IsWatched)
+            {
+                Styled.Prefix(colour);
+            }
+
+            Console.Error.WriteLine(IsWatched ? safe : $"nativerand: {safe}");
+        }
+    }
+
+    private static void ClearProgress()
+    {
+        if (_showsProgress)
+        {
+            Styled.ClearLine();
+            _showsProgress = false;
+        }
+    }
+
+    /// <summary>A class apart, so that a run in a script never loads Spectre.Console.</summary>
+    private static class Styled
+    {
+        private static readonly IAnsiConsole Error = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Console.Error) });
+
+        public static void Prefix(ConsoleColor colour) => Error.Write(new Text("nativerand: ", new Style(Color.FromConsoleColor(colour))));
+
+        public static void ClearLine() => Console.Error.Write(Error.Profile.Capabilities.Ansi ? "\r\e[K" : Environment.NewLine);
+
+        public static void Table(JsonObject summary)
+        {
+            var grid = new Grid().AddColumn(new GridColumn().NoWrap()).AddColumn();
+            foreach (var (name, value) in summary)
+            {
+                var text = value is JsonArray list ? string.Join('\n', list) : value?.ToString() ?? "unknown";
+                grid.AddRow(new Text(name, new Style(decoration: Decoration.Bold)), new Text(text));
+            }
+
+            AnsiConsole.Write(grid);
+        }
+    }
+}
