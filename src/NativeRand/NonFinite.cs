@@ -37,7 +37,7 @@ internal static class NonFinite
         return false;
     }
 
-    public static ArgumentException Error<T>(string name, int row, int column, T value) => new(
+    public static ArgumentException Error<T>(string name, long row, int column, T value) => new(
         string.Create(
             CultureInfo.InvariantCulture, $"The entry at row {row}, column {column} (from 0) is {value}. Every entry must be finite."),
         name);

@@ -16,7 +16,7 @@ internal static class Require
     }
 
     /// <summary>Refuses a rank, or a number of basis vectors, that a matrix of this shape cannot have.</summary>
-    public static void Rank(int rank, int rows, int columns, [CallerArgumentExpression(nameof(rank))] string name = "")
+    public static void Rank(int rank, long rows, int columns, [CallerArgumentExpression(nameof(rank))] string name = "")
     {
         if (rank < 0 || rank > Math.Min(rows, columns))
         {

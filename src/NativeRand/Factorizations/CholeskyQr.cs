@@ -17,10 +17,11 @@ internal static class CholeskyQr
     /// <param name="r">Receives R. Column-major.</param>
     /// <param name="inverse">Receives R⁻¹. Column-major.</param>
     /// <param name="workspace">Scratch memory.</param>
-    public static bool TryPass<T>(MatrixSpan<T> w, MatrixSpan<T> r, MatrixSpan<T> inverse, Workspace workspace)
+    /// <param name="split">How the rows are shared among processes.</param>
+    public static bool TryPass<T>(MatrixSpan<T> w, MatrixSpan<T> r, MatrixSpan<T> inverse, Workspace workspace, RowSplit split = default)
         where T : unmanaged, INumberBase<T>
     {
-        var amplification = Factor<T>(w, r, inverse, workspace);
+        var amplification = Factor<T>(w, r, inverse, workspace, split);
         if (!(amplification * w.Columns * Scalar.Epsilon<T>() <= MostLoss))
         {
             return false;
@@ -39,11 +40,12 @@ internal static class CholeskyQr
     }
 
     /// <summary>Computes R and R⁻¹ without touching W. Returns their <see cref="Amplification"/>, or NaN if there is no R.</summary>
-    public static double Factor<T>(ReadOnlyMatrixSpan<T> w, MatrixSpan<T> r, MatrixSpan<T> inverse, Workspace workspace)
+    public static double Factor<T>(ReadOnlyMatrixSpan<T> w, MatrixSpan<T> r, MatrixSpan<T> inverse, Workspace workspace, RowSplit split = default)
         where T : unmanaged
     {
         Products.Gram(w, r, workspace);
         Matrices.ClearBelowDiagonal(r);
+        split.Sum(r, workspace);
         if (!IsInRange<T>(r) || !Lapack.TryCholesky(r))
         {
             return double.NaN;

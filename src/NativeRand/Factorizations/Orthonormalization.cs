@@ -25,11 +25,12 @@ internal static class Orthonormalization
     /// <param name="r">Receives the upper triangular factor. Column-major.</param>
     /// <param name="workspace">Scratch memory.</param>
     /// <param name="roughly">Whether a nearly orthonormal Q will do, which often saves the second pass.</param>
-    public static void Factor<T>(MatrixSpan<T> w, MatrixSpan<T> r, Workspace workspace, bool roughly = false)
+    /// <param name="split">How the rows are shared among processes.</param>
+    public static void Factor<T>(MatrixSpan<T> w, MatrixSpan<T> r, Workspace workspace, bool roughly = false, RowSplit split = default)
         where T : unmanaged, INumberBase<T> =>
         Run(
             w.FirstColumns(0), w, r.RowBlock(new(0, 0)), r, roughly ? Math.Max(Rounding, RoughError / Scalar.Epsilon<T>()) : Rounding,
-            default, workspace);
+            default, split, workspace);
 
     /// <summary>Overwrites W with a Q that is orthogonal to the basis, where W = [basis Q]·coefficients.</summary>
     /// <param name="basis">Orthonormal columns. Together with W, they may not outnumber the rows.</param>
@@ -38,31 +39,33 @@ internal static class Orthonormalization
     /// <param name="coefficients">Receives a row for each column of the basis, then an upper triangle. Column-major.</param>
     /// <param name="random">Supplies new directions where W has too few.</param>
     /// <param name="workspace">Scratch memory.</param>
+    /// <param name="split">How the rows are shared among processes.</param>
     public static void Extend<T>(
-        ReadOnlyMatrixSpan<T> basis, int recent, MatrixSpan<T> w, MatrixSpan<T> coefficients, RandomStream random, Workspace workspace)
+        ReadOnlyMatrixSpan<T> basis, int recent, MatrixSpan<T> w, MatrixSpan<T> coefficients, RandomStream random, Workspace workspace,
+        RowSplit split = default)
         where T : unmanaged, INumberBase<T>
     {
         var along = coefficients.RowBlock(new(0, basis.Columns));
         var last = new Interval(basis.Columns - recent, recent);
         along.Clear();
-        Project(basis.ColumnBlock(last), w, along.RowBlock(last), workspace);
-        Run(basis, w, along, coefficients.RowBlock(new(basis.Columns, w.Columns)), Rounding, random, workspace);
+        Project(basis.ColumnBlock(last), w, along.RowBlock(last), workspace, split);
+        Run(basis, w, along, coefficients.RowBlock(new(basis.Columns, w.Columns)), Rounding, random, split, workspace);
     }
 
     /// <summary>Removes from W its component in the basis, and records the coefficients of that component.</summary>
-    public static void Project<T>(ReadOnlyMatrixSpan<T> basis, MatrixSpan<T> w, MatrixSpan<T> coefficients, Workspace workspace)
+    public static void Project<T>(ReadOnlyMatrixSpan<T> basis, MatrixSpan<T> w, MatrixSpan<T> coefficients, Workspace workspace, RowSplit split = default)
         where T : unmanaged
     {
         Products.Multiply(basis.Adjoint, w, coefficients, workspace);
+        split.Sum(coefficients, workspace);
         Products.Multiply(basis, coefficients, w, workspace, alpha: -1, beta: 1);
     }
 
     private static void Run<T>(
-        ReadOnlyMatrixSpan<T> basis, MatrixSpan<T> w, MatrixSpan<T> along, MatrixSpan<T> r, double allowed, RandomStream random,
-        Workspace workspace)
+        ReadOnlyMatrixSpan<T> basis, MatrixSpan<T> w, MatrixSpan<T> along, MatrixSpan<T> r, double allowed, RandomStream random, RowSplit split, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(basis.Columns + w.Columns, w.Rows, nameof(w));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(basis.Columns + w.Columns, split.Total(w.Rows), nameof(w));
         using var scratch = workspace.Scope();
         var removed = scratch.Matrix<T>(basis.Columns, w.Columns);
         var factor = scratch.Matrix<T>(w.Columns, w.Columns);
@@ -70,18 +73,18 @@ internal static class Orthonormalization
 
         // Throughout, the original block is basis·along + W·R.
         Matrices.SetIdentity(r);
-        if (w.IsEmpty)
+        if (w.Columns == 0)
         {
             return;
         }
 
         for (var pass = 0; pass < MostPasses; pass++)
         {
-            Project(basis, w, removed, workspace);
+            Project(basis, w, removed, workspace, split);
             Products.Multiply(removed, r, along, workspace, beta: 1);
 
             bool isDone;
-            if (CholeskyQr.TryPass(w, factor, inverse, workspace))
+            if (CholeskyQr.TryPass(w, factor, inverse, workspace, split))
             {
                 // What was removed passes the basis's own error on, so it must be smaller than what remains.
                 isDone = CholeskyQr.Amplification<T>(factor, inverse) <= allowed && CholeskyQr.Amplification<T>(removed, inverse) <= 0.5;
@@ -91,10 +94,10 @@ internal static class Orthonormalization
                 isDone = basis.IsEmpty;
                 if (!isDone)
                 {
-                    Replenish(w, r, random.Fork(pass), workspace);
+                    Replenish(w, r, random.Fork(pass), split, workspace);
                 }
 
-                HouseholderQr.Orthonormalize(w, factor, workspace);
+                Tsqr.Orthonormalize(w, factor, split, workspace);
             }
 
             Blas.MultiplyLeft(Triangle.Upper(factor), r);
@@ -111,20 +114,20 @@ internal static class Orthonormalization
     /// Adds noise at the level of rounding. Householder QR alone would complete a deficient block with coordinate vectors,
     /// which the basis may already hold.
     /// </summary>
-    private static void Replenish<T>(MatrixSpan<T> w, MatrixSpan<T> r, RandomStream random, Workspace workspace)
+    private static void Replenish<T>(MatrixSpan<T> w, MatrixSpan<T> r, RandomStream random, RowSplit split, Workspace workspace)
         where T : unmanaged
     {
-        var size = Matrices.MaxAbs<T>(w, workspace);
+        var size = split.Max(Matrices.MaxAbs<T>(w, workspace));
         if (size < Math.ScaleB(1, -Scalar.MaxExponent<T>() / 2))
         {
-            random.Gaussian(w);
+            random.Fill(w, 1, signs: false, split.FirstRow, firstColumn: 0);
             r.Clear();
             return;
         }
 
         using var scratch = workspace.Scope();
         var noise = scratch.Matrix<T>(w.Rows, w.Columns, w.Layout);
-        random.Gaussian(noise);
-        Matrices.AddScaled<T>(size * Scalar.Epsilon<T>() / Math.Sqrt(w.Rows), noise, w);
+        random.Fill(noise, 1, signs: false, split.FirstRow, firstColumn: 0);
+        Matrices.AddScaled<T>(size * Scalar.Epsilon<T>() / Math.Sqrt(split.Total(w.Rows)), noise, w);
     }
 }

@@ -19,11 +19,21 @@ internal readonly ref struct SvdFactors<T>(MatrixSpan<T> u, Span<double> values,
     /// <summary>The same memory, to receive the SVD of Aᴴ.</summary>
     public SvdFactors<T> Adjoint => new(V, Values, U);
 
+    /// <summary>The first triplets.</summary>
+    public SvdFactors<T> Leading(int rank) => new(U.FirstColumns(rank), Values[..rank], V.FirstColumns(rank));
+
+    public void CopyTo(SvdFactors<T> destination)
+    {
+        Matrices.Copy(U, destination.U);
+        Values.CopyTo(destination.Values);
+        Matrices.Copy(V, destination.V);
+    }
+
     public void Validate(AnyMatrix<T> a)
     {
         var singularValues = ReadOnlyMatrixSpan.ColumnMajor<double>(Values, Rank, 1);
         ReadOnlyMatrixSpan<T> u = U, v = V;
-        Require.Rank(Rank, a.Rows, a.Columns, nameof(singularValues));
+        Require.Rank(Rank, a.TotalRows, a.Columns, nameof(singularValues));
         Require.Shape(u, a.Rows, Rank);
         Require.Shape(v, a.Columns, Rank);
         Require.Apart(u, v);
@@ -51,7 +61,7 @@ internal readonly ref struct SvdFactors<T>(MatrixSpan<T> u, Span<double> values,
 
     private static void Lift(ReadOnlyMatrixSpan<T> basis, ReadOnlyMatrixSpan<T> coordinates, MatrixSpan<T> vectors, Workspace workspace)
     {
-        if (basis.IsEmpty)
+        if (basis.Columns == 0)
         {
             Matrices.Copy(coordinates, vectors);
         }
@@ -65,8 +75,23 @@ internal readonly ref struct SvdFactors<T>(MatrixSpan<T> u, Span<double> values,
 /// <summary>Makes an <see cref="SvdFactors{T}"/> in scratch memory.</summary>
 internal static class SvdFactors
 {
+    /// <summary>Room for a truncated SVD.</summary>
+    public static SvdFactors<T> For<T>(int rows, int columns, int rank, Scratch scratch)
+        where T : unmanaged, INumberBase<T> =>
+            new(scratch.Matrix<T>(rows, rank), scratch.Span<double>(rank), scratch.Matrix<T>(columns, rank));
+
+    /// <summary>The spectral norm of a small matrix.</summary>
+    public static double Norm<T>(ReadOnlyMatrixSpan<T> a, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var scratch = workspace.Scope();
+        var values = scratch.Span<double>(Math.Min(a.Rows, a.Columns));
+        LapackSvd.Values(a, values, workspace);
+        return values.IsEmpty ? 0 : values[0];
+    }
+
     /// <summary>The whole thin SVD of a small matrix, by LAPACK.</summary>
-    public static SvdFactors<T> Of<T>(ReadOnlyMatrixSpan<T> a, Scratch scratch, Workspace workspace)
+    public static SvdFactors<T> Of<T>(scoped ReadOnlyMatrixSpan<T> a, Scratch scratch, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
         var order = Math.Min(a.Rows, a.Columns);

@@ -28,6 +28,17 @@ internal static class Diagonal
     public static void ScaleColumns<T>(MatrixSpan<T> a, ReadOnlySpan<double> scales)
         where T : unmanaged => ScaleRows(a.Transpose(), scales);
 
+    /// <summary>Clears A, and writes the start of its diagonal.</summary>
+    public static void Set<T>(MatrixSpan<T> a, ReadOnlySpan<double> values)
+        where T : unmanaged
+    {
+        a.Clear();
+        for (var i = 0; i < values.Length; i++)
+        {
+            a[i, i] = Scalar.From<T>(values[i]);
+        }
+    }
+
     /// <summary>A ← A + shift·I.</summary>
     public static void Shift<T>(MatrixSpan<T> a, double shift)
         where T : unmanaged, INumberBase<T>

@@ -110,27 +110,17 @@ internal static unsafe class Products
         where T : unmanaged
     {
         using var scratch = workspace.Scope();
-        var skinny = IsSkinny<T>(c.Columns);
-        var maxParts = skinny || OpenBlas.Library.WantsSplitCalls ? a.Columns / Math.Max(c.Rows, Unit) : 1;
+        var maxParts = IsSkinny<T>(c.Columns) || OpenBlas.Library.WantsSplitCalls ? a.Columns / Math.Max(c.Rows, Unit) : 1;
         var plan = Plan.PerThread(Nanoseconds<T>(c.Rows, c.Columns, a.Columns), maxParts);
         var sums = new PartialSums<T>(c.Rows, c.Columns, c.Layout, 2 * plan.Parts, scratch);
-        var buffers = skinny ? SkinnyProduct.Buffers<T>(c.Columns, plan.Threads, scratch) : default;
-        ThreadTeam.For(plan, a, b, sums, (skinny, buffers), static (part, a, b, sums, job) =>
+        ThreadTeam.For(plan, a, b, sums, new SerialProducts<T>(c.Columns, plan.Threads, scratch), static (part, a, b, sums, products) =>
         {
             var sum = sums[part.Index];
             var term = sums[part.Count + part.Index];
             sum.Clear();
             foreach (var inner in part.Of(a.Columns, Unit).Chunks(Stretch))
             {
-                if (job.skinny)
-                {
-                    SkinnyProduct.MultiplySerially(1, a.View.ColumnBlock(inner), b.View.RowBlock(inner), 0, term, job.buffers, part.Thread);
-                }
-                else
-                {
-                    Blas.Gemm(1, a.ColumnBlock(inner), b.RowBlock(inner), 0, term);
-                }
-
+                products.Multiply(a.ColumnBlock(inner), b.RowBlock(inner), 0, term, part.Thread);
                 Matrices.AddScaledSerially(1, term, sum);
             }
         });
@@ -145,7 +135,7 @@ internal static unsafe class Products
     /// <summary>
     /// Complex GEMM does four times the arithmetic for twice the copying, and without wide vectors OpenBLAS is the faster.
     /// </summary>
-    private static bool IsSkinny<T>(int width) =>
+    public static bool IsSkinny<T>(int width) =>
         !Scalar.IsComplex<T>() && Simd.VectorBits >= 256 && width > 0 && width <= SkinnyProduct.MaxWidth;
 
     public static Plan BlasPlan(double nanoseconds, int rows) =>

@@ -1,6 +1,5 @@
-using NativeRand.Factorizations;
+using NativeRand.Kernels;
 using NativeRand.Operators;
-using NativeRand.Threading;
 
 namespace NativeRand.LowRank;
 
@@ -17,19 +16,19 @@ public static class RandomizedSvd
     /// <param name="options">The settings.</param>
     /// <exception cref="ArgumentException">A size or a setting is wrong, or the matrix holds a NaN or an infinity.</exception>
     public static SvdResult<T> Compute<T>(ReadOnlyMatrixSpan<T> a, int rank, SvdOptions options = default)
-        where T : unmanaged, INumberBase<T> => Allocate(new AnyMatrix<T>(a), rank, options);
+        where T : unmanaged, INumberBase<T> => SvdDriver.Allocate(new AnyMatrix<T>(a), rank, options);
 
     /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, int, SvdOptions)"/>
     public static SvdResult<T> Compute<T>(MatrixSpan<T> a, int rank, SvdOptions options = default)
-        where T : unmanaged, INumberBase<T> => Allocate(new AnyMatrix<T>(a), rank, options);
+        where T : unmanaged, INumberBase<T> => SvdDriver.Allocate(new AnyMatrix<T>(a), rank, options);
 
     /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, int, SvdOptions)"/>
     public static SvdResult<T> Compute<T>(DenseMatrix<T> a, int rank, SvdOptions options = default)
-        where T : unmanaged, INumberBase<T> => Allocate(new AnyMatrix<T>(a), rank, options);
+        where T : unmanaged, INumberBase<T> => SvdDriver.Allocate(new AnyMatrix<T>(a), rank, options);
 
     /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, int, SvdOptions)"/>
     public static SvdResult<T> Compute<T>(ILinearOperator<T> a, int rank, SvdOptions options = default)
-        where T : unmanaged, INumberBase<T> => Allocate(new AnyMatrix<T>(a), rank, options);
+        where T : unmanaged, INumberBase<T> => SvdDriver.Allocate(new AnyMatrix<T>(a), rank, options);
 
     /// <summary>Computes a truncated SVD in the caller's memory. With a warm workspace it allocates nothing.</summary>
     /// <param name="a">The matrix, which is not modified.</param>
@@ -45,58 +44,87 @@ public static class RandomizedSvd
     public static ConvergenceReport Compute<T>(
         ReadOnlyMatrixSpan<T> a, MatrixSpan<T> u, Span<double> singularValues, MatrixSpan<T> v, Workspace workspace,
         SvdOptions options = default)
-        where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), u, singularValues, v, workspace, options);
+        where T : unmanaged, INumberBase<T> => SvdDriver.Run(new AnyMatrix<T>(a), new(u, singularValues, v), workspace, options);
 
     /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, MatrixSpan{T}, Span{double}, MatrixSpan{T}, Workspace, SvdOptions)"/>
     public static ConvergenceReport Compute<T>(
         MatrixSpan<T> a, MatrixSpan<T> u, Span<double> singularValues, MatrixSpan<T> v, Workspace workspace, SvdOptions options = default)
-        where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), u, singularValues, v, workspace, options);
+        where T : unmanaged, INumberBase<T> => SvdDriver.Run(new AnyMatrix<T>(a), new(u, singularValues, v), workspace, options);
 
     /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, MatrixSpan{T}, Span{double}, MatrixSpan{T}, Workspace, SvdOptions)"/>
     public static ConvergenceReport Compute<T>(
         DenseMatrix<T> a, MatrixSpan<T> u, Span<double> singularValues, MatrixSpan<T> v, Workspace workspace, SvdOptions options = default)
-        where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), u, singularValues, v, workspace, options);
+        where T : unmanaged, INumberBase<T> => SvdDriver.Run(new AnyMatrix<T>(a), new(u, singularValues, v), workspace, options);
 
     /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, MatrixSpan{T}, Span{double}, MatrixSpan{T}, Workspace, SvdOptions)"/>
     public static ConvergenceReport Compute<T>(
         ILinearOperator<T> a, MatrixSpan<T> u, Span<double> singularValues, MatrixSpan<T> v, Workspace workspace,
         SvdOptions options = default)
-        where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), u, singularValues, v, workspace, options);
+        where T : unmanaged, INumberBase<T> => SvdDriver.Run(new AnyMatrix<T>(a), new(u, singularValues, v), workspace, options);
 
-    private static SvdResult<T> Allocate<T>(AnyMatrix<T> a, int rank, SvdOptions options)
+    /// <summary>Computes the SVD of nearly the least rank that meets a tolerance, and allocates the result.</summary>
+    /// <param name="a">The matrix, which is not modified.</param>
+    /// <param name="tolerance">The error allowed. A plain number is a spectral error relative to ‖A‖.</param>
+    /// <param name="options">The settings. The method must be block Krylov.</param>
+    /// <exception cref="ArgumentException">A size or a setting is wrong, or the matrix holds a NaN or an infinity.</exception>
+    public static SvdResult<T> Compute<T>(ReadOnlyMatrixSpan<T> a, ErrorTolerance tolerance, SvdOptions options = default)
+        where T : unmanaged, INumberBase<T> => SvdDriver.Allocate(new AnyMatrix<T>(a), tolerance, options);
+
+    /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, ErrorTolerance, SvdOptions)"/>
+    public static SvdResult<T> Compute<T>(MatrixSpan<T> a, ErrorTolerance tolerance, SvdOptions options = default)
+        where T : unmanaged, INumberBase<T> => SvdDriver.Allocate(new AnyMatrix<T>(a), tolerance, options);
+
+    /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, ErrorTolerance, SvdOptions)"/>
+    public static SvdResult<T> Compute<T>(DenseMatrix<T> a, ErrorTolerance tolerance, SvdOptions options = default)
+        where T : unmanaged, INumberBase<T> => SvdDriver.Allocate(new AnyMatrix<T>(a), tolerance, options);
+
+    /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, ErrorTolerance, SvdOptions)"/>
+    public static SvdResult<T> Compute<T>(ILinearOperator<T> a, ErrorTolerance tolerance, SvdOptions options = default)
+        where T : unmanaged, INumberBase<T> => SvdDriver.Allocate(new AnyMatrix<T>(a), tolerance, options);
+
+    /// <summary>Computes the SVD that meets a tolerance in the caller's memory. With a warm workspace it allocates nothing.</summary>
+    /// <param name="a">The matrix, which is not modified.</param>
+    /// <param name="tolerance">The error allowed. A plain number is a spectral error relative to ‖A‖.</param>
+    /// <param name="u">Receives the left singular vectors in its leading columns, and zeros after them.</param>
+    /// <param name="singularValues">Receives the singular values, and zeros after them. Its length is the most rank allowed.</param>
+    /// <param name="v">Receives the right singular vectors in the same way.</param>
+    /// <param name="workspace">Scratch memory, to be reused from call to call.</param>
+    /// <param name="options">The settings. The method must be block Krylov.</param>
+    /// <returns>A report with the rank, whose error estimate is that of the approximation, relative to ‖A‖.</returns>
+    /// <exception cref="ArgumentException">
+    /// A size or a setting is wrong, memory is shared, or the matrix holds a NaN or an infinity.
+    /// </exception>
+    public static ConvergenceReport Compute<T>(
+        ReadOnlyMatrixSpan<T> a, ErrorTolerance tolerance, MatrixSpan<T> u, Span<double> singularValues, MatrixSpan<T> v,
+        Workspace workspace, SvdOptions options = default)
+        where T : unmanaged, INumberBase<T> => SvdDriver.Run(new AnyMatrix<T>(a), tolerance, new(u, singularValues, v), workspace, options);
+
+    /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, ErrorTolerance, MatrixSpan{T}, Span{double}, MatrixSpan{T}, Workspace, SvdOptions)"/>
+    public static ConvergenceReport Compute<T>(
+        MatrixSpan<T> a, ErrorTolerance tolerance, MatrixSpan<T> u, Span<double> singularValues, MatrixSpan<T> v, Workspace workspace,
+        SvdOptions options = default)
+        where T : unmanaged, INumberBase<T> => SvdDriver.Run(new AnyMatrix<T>(a), tolerance, new(u, singularValues, v), workspace, options);
+
+    /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, ErrorTolerance, MatrixSpan{T}, Span{double}, MatrixSpan{T}, Workspace, SvdOptions)"/>
+    public static ConvergenceReport Compute<T>(
+        DenseMatrix<T> a, ErrorTolerance tolerance, MatrixSpan<T> u, Span<double> singularValues, MatrixSpan<T> v, Workspace workspace,
+        SvdOptions options = default)
+        where T : unmanaged, INumberBase<T> => SvdDriver.Run(new AnyMatrix<T>(a), tolerance, new(u, singularValues, v), workspace, options);
+
+    /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, ErrorTolerance, MatrixSpan{T}, Span{double}, MatrixSpan{T}, Workspace, SvdOptions)"/>
+    public static ConvergenceReport Compute<T>(
+        ILinearOperator<T> a, ErrorTolerance tolerance, MatrixSpan<T> u, Span<double> singularValues, MatrixSpan<T> v, Workspace workspace,
+        SvdOptions options = default)
+        where T : unmanaged, INumberBase<T> => SvdDriver.Run(new AnyMatrix<T>(a), tolerance, new(u, singularValues, v), workspace, options);
+
+    /// <summary>U·diag(σ)·Vᴴ as an operator, with factors of its own.</summary>
+    public static ILinearOperator<T> AsOperator<T>(this SvdResult<T> svd)
         where T : unmanaged, INumberBase<T>
     {
-        Require.Rank(rank, a.Rows, a.Columns);
-        using var workspace = new Workspace();
-        var (u, singularValues, v) = (DenseMatrix<T>.ForResult(a.Rows, rank), new double[rank], DenseMatrix<T>.ForResult(a.Columns, rank));
-        return new(u, singularValues, v, Run<T>(a, u, singularValues, v, workspace, options));
-    }
-
-    private static ConvergenceReport Run<T>(
-        AnyMatrix<T> a, MatrixSpan<T> u, Span<double> singularValues, MatrixSpan<T> v, Workspace workspace, SvdOptions options)
-        where T : unmanaged, INumberBase<T>
-    {
-        ArgumentNullException.ThrowIfNull(workspace);
-        var svd = new SvdFactors<T>(u, singularValues, v);
-        svd.Validate(a);
-        options.Validate<T>();
-        using var cancellation = Cancellation.Observe(options.CancellationToken);
-        using var scratch = workspace.Scope();
-        if (svd.Rank == 0)
-        {
-            return new() { Converged = true };
-        }
-
-        // Block Krylov and the direct method are cheapest from the short side.
-        var isKrylov = options.Method == SvdMethod.BlockKrylov;
-        var flip = isKrylov && a.Rows < a.Columns;
-        var input = new CheckedOperator<T>(flip ? a.Adjoint : a, scratch, workspace);
-        var report = isKrylov
-            ? BlockKrylovSvd.Run(input, flip ? svd.Adjoint : svd, options, workspace)
-            : SubspaceSvd.Run(input, svd, options, workspace);
-
-        input.Unscale(singularValues);
-        SignRule.Apply(u, v);
-        return report with { Rank = svd.Rank };
+        ArgumentNullException.ThrowIfNull(svd);
+        var (left, right) = (new DenseMatrix<T>(svd.U), new DenseMatrix<T>(svd.V.Columns, svd.V.Rows, MatrixLayout.RowMajor));
+        Diagonal.ScaleColumns(left.Span, svd.SingularValues);
+        Matrices.Copy(svd.V.Span.Adjoint, right.Span);
+        return LinearOperator.Product(left, right);
     }
 }

@@ -11,9 +11,6 @@ namespace NativeRand.LowRank;
 internal readonly ref struct RitzValues<T>
     where T : unmanaged, INumberBase<T>
 {
-    /// <summary>Differences below this many ε of the largest value are rounding.</summary>
-    private const double RoundingUnits = 8;
-
     /// <summary>Values within this many residuals of each other cannot be told apart yet.</summary>
     private const double Unresolved = 4;
 
@@ -29,20 +26,31 @@ internal readonly ref struct RitzValues<T>
 
     /// <summary>The residuals of the leading triplets of a projected matrix are the columns of coupling·U.</summary>
     public RitzValues(SvdFactors<T> ritz, Operand<T> coupling, int rank, Scratch scratch, Workspace workspace)
+        : this(ritz.Values, ritz.U.FirstColumns(rank), coupling, ritz.Values[0], scratch, workspace)
     {
-        var norms = scratch.Span<double>(rank);
-        var residuals = scratch.Matrix<T>(coupling.Rows, rank);
-        Products.Multiply(coupling, ritz.U.FirstColumns(rank), residuals, workspace);
-        for (var j = 0; j < rank; j++)
+    }
+
+    /// <summary>The same for any falling values, with the vectors of the wanted ones and the norm of the projected matrix.</summary>
+    public RitzValues(
+        ReadOnlySpan<double> values, ReadOnlyMatrixSpan<T> vectors, Operand<T> coupling, double norm, Scratch scratch, Workspace workspace)
+    {
+        var norms = scratch.Span<double>(vectors.Columns);
+        var residuals = scratch.Matrix<T>(coupling.Rows, vectors.Columns);
+        Products.Multiply(coupling, vectors, residuals, workspace);
+        for (var j = 0; j < norms.Length; j++)
         {
             norms[j] = Vectors.Norm<T>(residuals.Column(j));
         }
 
-        _values = ritz.Values;
+        RoundingLevel = Rounding * norm;
+        _values = values;
         _residuals = norms;
     }
 
-    private double RoundingLevel => RoundingUnits * Scalar.Epsilon<T>() * _values[0];
+    /// <summary>Differences below this share of the largest value are rounding.</summary>
+    public static double Rounding => 8 * Scalar.Epsilon<T>();
+
+    private double RoundingLevel { get; }
 
     /// <summary>The largest relative error of a wanted value, after a number of passes from a random block.</summary>
     public double ErrorEstimate(int block, int dimension, int passes)
@@ -54,7 +62,7 @@ internal readonly ref struct RitzValues<T>
         double largest = 0;
         for (var i = 0; i < _residuals.Length; i++)
         {
-            var error = _residuals[i] > RoundingLevel ? (_residuals[i] - RoundingLevel) / _values[i] : 0;
+            var error = _residuals[i] > RoundingLevel ? (_residuals[i] - RoundingLevel) / Math.Abs(_values[i]) : 0;
             var isCrowded = _values[i] - _values[Math.Min(i + block, _values.Length) - 1] <= Unresolved * _residuals[i];
             largest = Math.Max(largest, isCrowded ? Math.Max(error, Math.Min(error * dilution, lifted)) : error);
         }
@@ -71,7 +79,7 @@ internal readonly ref struct RitzValues<T>
         var wanted = _values[.._residuals.Length];
         for (var last = block - 1; last < wanted.Length; last++)
         {
-            var resolution = (tolerance * wanted[last]) + RoundingLevel;
+            var resolution = (tolerance * Math.Abs(wanted[last])) + RoundingLevel;
             var (spread, gap) = (wanted[last - block + 1] - wanted[last], wanted[last] - wanted[^1]);
             if (gap > resolution / 2 && spread <= Math.Max(resolution, ClusterSpread * gap))
             {

@@ -19,6 +19,7 @@ internal readonly ref struct SampledRange<T>
     private const int LeastForSparseSign = 128;
 
     private readonly MatrixSpan<T> _probes;
+    private readonly RowSplit _split;
     private readonly Workspace _workspace;
 
     public SampledRange(CheckedOperator<T> a, int width, RangeFinderOptions options, Scratch scratch, Workspace workspace)
@@ -29,11 +30,11 @@ internal readonly ref struct SampledRange<T>
         W = test.FirstColumns(width);
         R = scratch.Matrix<T>(width, width);
         _probes = sample.ColumnBlock(new(width, Probes));
-        _workspace = workspace;
+        (_split, _workspace) = (a.Split, workspace);
 
         var kind = options.Sketch == SketchKind.Automatic && width < LeastForSparseSign ? SketchKind.Gaussian : options.Sketch;
         Sample(a, width == 0 ? default : new Sketch(kind, width, a.Columns, options.Seed), options.Seed, test, sample);
-        Norm = Matrices.Norm<T>(_probes, workspace) / Math.Sqrt(Probes);
+        Norm = _split.Norm(Matrices.Norm<T>(_probes, workspace)) / Math.Sqrt(Probes);
         Refine(a, width == 0 ? 0 : options.PowerIterations, options.Progress);
     }
 
@@ -57,9 +58,9 @@ internal readonly ref struct SampledRange<T>
         var coefficients = scratch.Matrix<T>(Q.Columns, Probes);
 
         // Twice, or the rounding in Q's orthogonality would count as missed.
-        Orthonormalization.Project(Q, _probes, coefficients, _workspace);
-        Orthonormalization.Project(Q, _probes, coefficients, _workspace);
-        return Matrices.Norm<T>(_probes, _workspace) / Math.Sqrt(Probes);
+        Orthonormalization.Project(Q, _probes, coefficients, _workspace, _split);
+        Orthonormalization.Project(Q, _probes, coefficients, _workspace, _split);
+        return _split.Norm(Matrices.Norm<T>(_probes, _workspace)) / Math.Sqrt(Probes);
     }
 
     /// <summary>
@@ -95,7 +96,7 @@ internal readonly ref struct SampledRange<T>
         for (var step = 0; ; step++)
         {
             // Without both orthonormalisations, rounding erases every mode below σ₁·ε^(1/passes).
-            Orthonormalization.Factor(Q, R, _workspace, roughly: step < steps);
+            Orthonormalization.Factor(Q, R, _workspace, roughly: step < steps, _split);
             progress?.Report(new() { Iterations = step, Passes = a.Passes, ErrorEstimate = double.PositiveInfinity });
             if (step == steps)
             {

@@ -18,7 +18,7 @@ internal static class SubspaceSvd
     public static ConvergenceReport Run<T>(CheckedOperator<T> a, SvdFactors<T> svd, SvdOptions options, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
-        var width = (int)Math.Min(Math.Min(a.Rows, a.Columns), (long)svd.Rank + options.Oversampling);
+        var width = (int)Math.Min(a.Order, (long)svd.Rank + options.Oversampling);
         LapackSvd.RequireFeasible(width);
         using var scratch = workspace.Scope();
         var range = new SampledRange<T>(a, width, options.ForRangeFinder(), scratch, workspace);

@@ -8,4 +8,10 @@ public enum SvdMethod
 
     /// <summary>The classic range finder with a fixed number of power steps, and so a fixed cost.</summary>
     SubspaceIteration,
+
+    /// <summary>
+    /// A fast transform of the rows, then the SVD through a few of them, in O(mn log k) operations. It is the cheapest at a high rank, and
+    /// accurate only where the singular values fall quickly.
+    /// </summary>
+    RowExtraction,
 }

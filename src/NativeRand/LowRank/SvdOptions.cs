@@ -30,15 +30,15 @@ public readonly struct SvdOptions
     /// </summary>
     public int BlockSize { get; init; }
 
-    /// <summary>Subspace iteration: p, the vectors beyond the rank; the default is 10.</summary>
+    /// <summary>Subspace iteration: p, the vectors beyond the rank; the default is 10. Row extraction keeps 1.5·rank + p rows.</summary>
     public int Oversampling { get => _oversampling ?? 10; init => _oversampling = value; }
 
     /// <summary>Subspace iteration: q, the number of power steps; the default is 2. Each costs two passes.</summary>
     public int PowerIterations { get => _powerIterations ?? RangeFinderOptions.DefaultPowerIterations; init => _powerIterations = value; }
 
     /// <summary>
-    /// Subspace iteration: the kind of sketch, as in <see cref="RangeFinderOptions.Sketch"/>. Block Krylov takes no sketch of A, and
-    /// starts from Gaussian vectors, on which its stopping rule rests.
+    /// The kind of sketch. Automatic is as in <see cref="RangeFinderOptions.Sketch"/> for subspace iteration, and Fourier or Hartley for
+    /// row extraction. Block Krylov takes no sketch of A, and starts from Gaussian vectors, on which its stopping rule rests.
     /// </summary>
     public SketchKind Sketch { get; init; }
 

@@ -17,6 +17,9 @@ public sealed class SvdResult<T>
     /// <summary>The right singular vectors, as orthonormal columns. This is V, not Vᴴ.</summary>
     public DenseMatrix<T> V { get; }
 
-    /// <summary>Its error estimate is the largest relative error of a singular value.</summary>
+    /// <summary>
+    /// For a given rank, its error estimate is the largest relative error of a singular value. For a tolerance, it is the error of the
+    /// approximation, relative to ‖A‖.
+    /// </summary>
     public ConvergenceReport Report { get; }
 }

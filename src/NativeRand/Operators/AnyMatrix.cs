@@ -37,9 +37,19 @@ internal readonly ref struct AnyMatrix<T>
 
     public int Columns { get; private init; }
 
-    public long TotalRows => Rows;
+    /// <summary>How the rows of what is stored are shared among processes. <see cref="Rows"/> counts this process's alone.</summary>
+    public RowSplit Split { get; init; }
 
-    public AnyMatrix<T> Alongside(ReadOnlyMatrixSpan<T> b) => new AnyMatrix<T>(b) with { Rows = Rows };
+    /// <summary>The split of a product with this matrix. Products with the adjoint are whole on every process.</summary>
+    public RowSplit ProductSplit => IsAdjoint ? default : Split;
+
+    public long TotalRows => ProductSplit.Total(Rows);
+
+    /// <summary>This process's rows, as a matrix of their own.</summary>
+    public AnyMatrix<T> Local => this with { Split = default };
+
+    /// <summary>What is done to the columns of what is stored, if anything.</summary>
+    public Centring<T> Centring { get; init; }
 
     public AnyMatrix<T> Adjoint => this with { Rows = Columns, Columns = Rows, IsAdjoint = !IsAdjoint };
 
@@ -49,28 +59,78 @@ internal readonly ref struct AnyMatrix<T>
     /// <summary>Whether this is the adjoint of what is stored.</summary>
     public bool IsAdjoint { get; private init; }
 
-    public bool IsDense => _operator is null;
+    public bool IsDense => _operator is null && Centring.IsEmpty;
+
+    /// <summary>Whether one pass can show every entry.</summary>
+    public bool CanBeRead => (IsStored || IsStreamed) && Centring.IsEmpty;
+
+    public bool IsStreamed => _operator is StreamedMatrix<T>;
+
+    /// <summary>
+    /// Whether passes are so costly that an algorithm should make few. Processes could disagree on that, so a split matrix never is.
+    /// </summary>
+    public bool IsOutOfCore => IsStreamed && !Split.IsSplit;
+
+    /// <summary>Whether one read gives both A·X and Aᴴ·(A·X).</summary>
+    public bool Fuses => IsOutOfCore && Panels.AreRows != IsAdjoint;
+
+    /// <summary>What is stored, if that is dense or streamed.</summary>
+    public Panels<T> Panels => new(_dense, _operator as StreamedMatrix<T>, Centring);
 
     /// <summary>The matrix, if it <see cref="IsDense"/>.</summary>
     public Operand<T> Dense => IsAdjoint ? _dense.Adjoint : _dense;
 
     /// <summary>What is stored, if that is sparse.</summary>
-    public SparseMatrix<T>? Sparse => _operator as SparseMatrix<T>;
+    public SparseMatrix<T>? Sparse => Centring.IsEmpty ? _operator as SparseMatrix<T> : null;
+
+    private bool GoesByPanels => IsStreamed || (_operator is null && Centring.IsExplicit);
+
+    /// <summary>Right-hand sides, whose rows are shared out as this matrix's are.</summary>
+    public AnyMatrix<T> Alongside(ReadOnlyMatrixSpan<T> b) => new(b) { Split = Split };
 
     /// <summary>Y ← A·X, for blocks in either layout.</summary>
     public void Apply(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Workspace workspace)
     {
-        switch (_operator)
+        if (GoesByPanels && Panels.AreRows != IsAdjoint)
         {
-            case null:
-                Products.Multiply(Dense, x, y, workspace);
-                break;
-            case SparseMatrix<T> or CallbackOperator<T>:
-                Call((_operator, IsAdjoint, workspace), x, y);
-                break;
-            default:
-                LinearOperator.CallUser((_operator, IsAdjoint, workspace), x, y, workspace, Call);
-                break;
+            Panels.Multiply(x, y, z: default, workspace);
+        }
+        else if (GoesByPanels)
+        {
+            Panels.Multiply(x: default, new(x), y, workspace);
+        }
+        else if (!Centring.IsEmpty)
+        {
+            Centring.Apply(Local with { Centring = default }, x, y, workspace);
+        }
+        else if (_operator is null)
+        {
+            Products.Multiply(Dense, x, y, workspace);
+        }
+        else if (_operator is SparseMatrix<T> or CallbackOperator<T>)
+        {
+            Call((_operator, IsAdjoint, workspace), x, y);
+        }
+        else
+        {
+            LinearOperator.CallUser((_operator, IsAdjoint, workspace), x, y, workspace, Call);
+        }
+
+        if (IsAdjoint)
+        {
+            AddUp(y, workspace);
+        }
+    }
+
+    /// <summary>
+    /// Completes a sum over the rows of a split matrix. A process checks its own term first, since only it can name a bad entry.
+    /// </summary>
+    public void AddUp(MatrixSpan<T> term, Workspace workspace, Span<double> norms = default)
+    {
+        if (Split.IsSplit)
+        {
+            RequireFiniteProduct(term, workspace);
+            Split.Sum(term, workspace, norms);
         }
     }
 
@@ -108,6 +168,12 @@ internal readonly ref struct AnyMatrix<T>
             return;
         }
 
+        if (GoesByPanels)
+        {
+            Panels.CopyTo(IsAdjoint ? first : 0, IsAdjoint ? 0 : first, destination, IsAdjoint, workspace);
+            return;
+        }
+
         foreach (var columns in new Interval(0, destination.Columns).Chunks(UnitVectorsAtOnce))
         {
             using var scratch = workspace.Scope();
@@ -115,6 +181,27 @@ internal readonly ref struct AnyMatrix<T>
             Matrices.SetIdentity(units.Slice(first + columns.Start, 0, columns.Length, columns.Length));
             Apply(units, destination.ColumnBlock(columns), workspace);
         }
+    }
+
+    /// <summary>Writes out some columns, by one product unless the matrix is dense.</summary>
+    public void CopyColumns(ReadOnlySpan<int> columns, MatrixSpan<T> destination, Workspace workspace)
+    {
+        if (IsDense)
+        {
+            Swaps.GatherRows(Dense.View.Transpose(), columns, destination.Transpose());
+            Matrices.Conjugate(destination, when: IsAdjoint);
+            return;
+        }
+
+        using var scratch = workspace.Scope();
+        var units = scratch.Zeros<T>(Columns, columns.Length, MatrixLayout.RowMajor);
+        for (var j = 0; j < columns.Length; j++)
+        {
+            units[columns[j], j] = T.One;
+        }
+
+        Apply(units, destination, workspace);
+        RequireFiniteProduct(destination, workspace);
     }
 
     /// <summary>Throws if a product is not finite, with the position of the entry to blame if there is one.</summary>
@@ -129,20 +216,24 @@ internal readonly ref struct AnyMatrix<T>
     public ArgumentException NonFiniteProduct(ReadOnlyMatrixSpan<T> product, string name)
     {
         RequireFinite(name);
-        NonFinite.TryFind(product, out var row, out var column);
-        return new(
-            $"A product with the matrix has {product[row, column]} at row {row}, column {column} (from 0). " +
-            (IsStored ? "Its entries add up beyond the range of the type." : "An operator must return finite values."),
-            name);
+        var found = NonFinite.TryFind(product, out var row, out var column)
+            ? $"has {product[row, column]} at row {row}, column {column} (from 0)"
+            : "is not finite";
+        var cause = IsStored || IsStreamed ? "Its entries add up beyond the range of the type" : "An operator must return finite values";
+        return new($"A product with the matrix {found}. {cause}.", name);
     }
 
     /// <summary>Throws with the position of a stored entry that is NaN or infinite, if there is one.</summary>
     public void RequireFinite(string name)
     {
-        Sparse?.RequireFinite(name);
+        (_operator as SparseMatrix<T>)?.RequireFinite(name, Split.FirstRow);
+        if (IsStreamed)
+        {
+            (this with { Centring = default }).Panels.RequireFinite(name, Split.FirstRow);
+        }
         if (NonFinite.TryFind(_dense, out var row, out var column))
         {
-            throw NonFinite.Error(name, row, column, _dense[row, column]);
+            throw NonFinite.Error(name, Split.FirstRow + row, column, _dense[row, column]);
         }
     }
 

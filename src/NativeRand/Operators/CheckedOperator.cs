@@ -11,7 +11,6 @@ namespace NativeRand.Operators;
 internal readonly ref struct CheckedOperator<T>
     where T : unmanaged, INumberBase<T>
 {
-    private readonly AnyMatrix<T> _matrix;
     private readonly Workspace _workspace;
 
     // In scratch memory, so that all copies of this value share it.
@@ -19,20 +18,29 @@ internal readonly ref struct CheckedOperator<T>
 
     public CheckedOperator(AnyMatrix<T> matrix, Scratch scratch, Workspace workspace)
     {
-        _matrix = matrix;
+        Unchecked = matrix;
         _workspace = workspace;
         _state = ref scratch.Span<State>(1)[0];
         _state = default;
     }
 
-    public int Rows => _matrix.Rows;
+    public int Rows => Unchecked.Rows;
 
-    public int Columns => _matrix.Columns;
+    /// <summary>The split of the rows, and so of every product.</summary>
+    public RowSplit Split => Unchecked.ProductSplit;
+
+    /// <summary>The smaller size of the whole matrix.</summary>
+    public int Order => (int)Math.Min(Unchecked.TotalRows, Columns);
+
+    /// <summary>The adjoint, with the same scale and the same count of passes.</summary>
+    public CheckedOperator<T> Adjoint => this with { Unchecked = Unchecked.Adjoint };
+
+    public int Columns => Unchecked.Columns;
 
     public int Passes => _state.Passes;
 
     /// <summary>The caller's matrix, for products by other means, which <see cref="Adopt"/> then takes over.</summary>
-    public AnyMatrix<T> Unchecked => _matrix;
+    public AnyMatrix<T> Unchecked { get; private init; }
 
     /// <summary>Whether such products stay within the range of T. It is known after the first pass.</summary>
     public bool TakesBlocksUnscaled => _state.ExponentBefore == 0;
@@ -45,10 +53,65 @@ internal readonly ref struct CheckedOperator<T>
     }
 
     /// <summary>Y ← A·X.</summary>
-    public void Apply(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y) => Apply(_matrix, x, y);
+    public void Apply(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y) => Apply(Unchecked, x, y);
 
     /// <summary>Y ← Aᴴ·X.</summary>
-    public void ApplyAdjoint(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y) => Apply(_matrix.Adjoint, x, y);
+    public void ApplyAdjoint(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y) => Apply(Unchecked.Adjoint, x, y);
+
+    /// <summary>
+    /// Y ← A·X and Z ← Aᴴ·Y in one pass, for a matrix that fuses them. Returns false if Z is of no use, as at extreme scales.
+    /// </summary>
+    public bool TryApplyBoth(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, MatrixSpan<T> z)
+    {
+        if (_state.ExponentBefore == 0 && _state.ExponentAfter == 0)
+        {
+            Unchecked.Panels.Multiply(x, y, z, _workspace);
+            if (TryAdopt(y) && !double.IsNaN(Matrices.MaxAbs<T>(z, _workspace)))
+            {
+                return true;
+            }
+        }
+
+        Apply(x, y);
+        return false;
+    }
+
+    /// <summary>Counts a product with <see cref="Unchecked"/>, even a first one, if it is finite and needs no scaling.</summary>
+    public bool TryAdopt(ReadOnlyMatrixSpan<T> product)
+    {
+        var size = Matrices.MaxAbs(product, _workspace);
+        var isUsable = Passes == 0 ? size > 0 && !NeedsScaling(size) : !double.IsNaN(size) && Scaled(1) == 1;
+        _state.Passes += isUsable ? 1 : 0;
+        return isUsable;
+    }
+
+    /// <summary>Counts passes that were made by other means. The scale must be known by then.</summary>
+    public void Count(int passes) => _state.Passes += passes;
+
+    /// <summary>Takes a norm at the caller's scale to that of the scaled matrix.</summary>
+    public double Scaled(double norm) => Math.ScaleB(norm, _state.ExponentBefore + _state.ExponentAfter);
+
+    /// <summary>Takes entries at the caller's scale to that of the scaled matrix.</summary>
+    public void Scale(MatrixSpan<T> entries)
+    {
+        Matrices.Scale(Math.ScaleB(1, _state.ExponentBefore), entries);
+        Matrices.Scale(Math.ScaleB(1, _state.ExponentAfter), entries);
+    }
+
+    /// <summary>Writes out some columns, which takes a pass unless the matrix is dense. The scale must be known.</summary>
+    public void CopyColumns(ReadOnlySpan<int> columns, MatrixSpan<T> destination)
+    {
+        Unchecked.CopyColumns(columns, destination, _workspace);
+        _state.Passes += Unchecked.IsDense ? 0 : 1;
+        Scale(destination);
+    }
+
+    /// <summary>Takes a norm of the scaled matrix back to the caller's scale.</summary>
+    public double Unscaled(double norm)
+    {
+        Unscale(new Span<double>(ref norm));
+        return norm;
+    }
 
     /// <summary>Takes norms or singular values of the scaled matrix back to the caller's scale.</summary>
     public void Unscale(Span<double> values)
@@ -68,6 +131,9 @@ internal readonly ref struct CheckedOperator<T>
         RequireInRange(_state.ExponentBefore < 0 ? Matrices.MaxAbs<T>(factor, _workspace) : 0, typeof(T).Name);
     }
 
+    /// <summary>Within an eighth of the exponent range there is room for squares, and for growth after the first product.</summary>
+    private static bool NeedsScaling(double size) => size > 0 && Math.Abs(Math.ILogB(size)) > Scalar.MaxExponent<T>() / 8;
+
     private static void RequireInRange(double result, string type, string name = "a")
     {
         if (!double.IsFinite(result))
@@ -83,10 +149,6 @@ internal readonly ref struct CheckedOperator<T>
         if (isFirst)
         {
             var halfRange = Scalar.MaxExponent<T>() / 2;
-            if (double.IsNaN(size))
-            {
-                a.RequireFinite(nameof(a));
-            }
 
             if (!(size > Math.ScaleB(1, -halfRange) && size < Math.ScaleB(1, halfRange)))
             {
@@ -94,8 +156,7 @@ internal readonly ref struct CheckedOperator<T>
                 size = Multiply(a, x, y);
             }
 
-            // Within an eighth of the exponent range there is room for squares, and for growth after the first product.
-            _state.ExponentAfter = size > 0 && Math.Abs(Math.ILogB(size)) > halfRange / 4 ? -Math.ILogB(size) : 0;
+            _state.ExponentAfter = NeedsScaling(size) ? -Math.ILogB(size) : 0;
         }
 
         if (double.IsNaN(size))
@@ -120,7 +181,13 @@ internal readonly ref struct CheckedOperator<T>
 
         a.Apply(x, y, _workspace);
         _state.Passes++;
-        return Matrices.MaxAbs<T>(y, _workspace);
+        var size = Matrices.MaxAbs<T>(y, _workspace);
+        if (double.IsNaN(size))
+        {
+            a.RequireFinite(nameof(a));
+        }
+
+        return a.ProductSplit.Max(size);
     }
 
     /// <summary>

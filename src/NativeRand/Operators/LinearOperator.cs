@@ -30,6 +30,26 @@ public static class LinearOperator
         return new DenseOperator<T>(matrix);
     }
 
+    /// <summary>The product of some dense factors, which is never formed. They are not copied.</summary>
+    /// <param name="factors">One or more matrices, from left to right.</param>
+    public static ILinearOperator<T> Product<T>(params ReadOnlySpan<DenseMatrix<T>> factors)
+        where T : unmanaged, INumberBase<T>
+    {
+        ArgumentOutOfRangeException.ThrowIfZero(factors.Length, nameof(factors));
+        Scalar.RequireSupported<T>();
+        for (var i = 0; i < factors.Length; i++)
+        {
+            ArgumentNullException.ThrowIfNull(factors[i], nameof(factors));
+            if (i > 0 && factors[i].Rows != factors[i - 1].Columns)
+            {
+                throw new ArgumentException(
+                    $"Factor {i} has {factors[i].Rows} rows, but the one before it has {factors[i - 1].Columns} columns.", nameof(factors));
+            }
+        }
+
+        return new FactorProduct<T>(factors.ToArray());
+    }
+
     /// <summary>Checks the arguments of a product with a matrix of the given shape.</summary>
     internal static void RequireProduct<T>(int rows, int columns, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Workspace workspace)
         where T : unmanaged

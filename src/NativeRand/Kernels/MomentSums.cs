@@ -1,0 +1,103 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace NativeRand.Kernels;
+
+/// <summary>
+/// For each real or imaginary part of each column, the sums of d, d² and |d| over the rows, where d = (entry − shift)·factor. They are kept
+/// in double precision, so that the squares of floats neither round nor overflow.
+/// </summary>
+internal readonly ref struct MomentSums(ReadOnlySpan<double> shifts, ReadOnlySpan<double> factors, MatrixSpan<double> sums)
+{
+    /// <summary>The columns of the sums.</summary>
+    public const int Count = 3;
+
+    private readonly ReadOnlySpan<double> _shifts = shifts, _factors = factors;
+    private readonly Span<double> _plain = sums.Column(0), _squares = sums.Column(1), _sizes = sums.Column(2);
+
+    /// <summary>Adds some rows of the columns from <paramref name="first"/> on.</summary>
+    public void Add<T>(ReadOnlyMatrixSpan<T> block, int first)
+        where T : unmanaged
+    {
+        for (var line = 0; line < block.Lines; line++)
+        {
+            var entries = block.Line(line);
+            var done = Scalar.IsComplex<T>() ? 0 : block.IsColumnMajor ? AddColumn(entries, first + line) : AddRow(entries, first);
+            for (var i = done; i < entries.Length; i++)
+            {
+                Add(entries[i], first + (block.IsColumnMajor ? line : i));
+            }
+        }
+    }
+
+    /// <summary>Adds some copies of one entry.</summary>
+    public void Add<T>(T entry, int column, double copies = 1)
+        where T : unmanaged
+    {
+        for (var part = 0; part < Scalar.Parts<T>(); part++)
+        {
+            var k = (column * Scalar.Parts<T>()) + part;
+            var d = ((part == 0 ? Scalar.Real(entry) : Scalar.Imaginary(entry)) - _shifts[k]) * _factors[k];
+            (_plain[k], _squares[k], _sizes[k]) = (
+                _plain[k] + (copies * d), _squares[k] + (copies * d * d), _sizes[k] + (copies * Math.Abs(d)));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (Vector<double> Low, Vector<double> High) Load<T>(ReadOnlySpan<T> entries, int i)
+        where T : unmanaged
+    {
+        if (typeof(T) == typeof(float))
+        {
+            var floats = new Vector<float>(MemoryMarshal.Cast<T, float>(entries)[i..]);
+            return (Vector.WidenLower(floats), Vector.WidenUpper(floats));
+        }
+
+        var doubles = MemoryMarshal.Cast<T, double>(entries);
+        return (new(doubles[i..]), new(doubles[(i + Vector<double>.Count)..]));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int AddColumn<T>(ReadOnlySpan<T> entries, int k)
+        where T : unmanaged
+    {
+        Vector<double> plain = default, squares = default, sizes = default, shift = new(_shifts[k]), factor = new(_factors[k]);
+        var i = 0;
+        for (; i <= entries.Length - Vector<float>.Count; i += Vector<float>.Count)
+        {
+            var (low, high) = Load(entries, i);
+            (low, high) = ((low - shift) * factor, (high - shift) * factor);
+            plain += low + high;
+            squares += (low * low) + (high * high);
+            sizes += Vector.Abs(low) + Vector.Abs(high);
+        }
+
+        (_plain[k], _squares[k], _sizes[k]) = (
+            _plain[k] + Vector.Sum(plain), _squares[k] + Vector.Sum(squares), _sizes[k] + Vector.Sum(sizes));
+        return i;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int AddRow<T>(ReadOnlySpan<T> entries, int first)
+        where T : unmanaged
+    {
+        var i = 0;
+        for (; i <= entries.Length - Vector<float>.Count; i += Vector<float>.Count)
+        {
+            var (low, high) = Load(entries, i);
+            AddLanes(low, first + i);
+            AddLanes(high, first + i + Vector<double>.Count);
+        }
+
+        return i;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AddLanes(Vector<double> entries, int k)
+    {
+        var d = (entries - new Vector<double>(_shifts[k..])) * new Vector<double>(_factors[k..]);
+        (new Vector<double>(_plain[k..]) + d).CopyTo(_plain[k..]);
+        (new Vector<double>(_squares[k..]) + (d * d)).CopyTo(_squares[k..]);
+        (new Vector<double>(_sizes[k..]) + Vector.Abs(d)).CopyTo(_sizes[k..]);
+    }
+}

@@ -1,0 +1,40 @@
+namespace NativeRand.LowRank;
+
+/// <summary>Settings of <see cref="RandomizedEigen"/>. The <c>default</c> value is the recommended choice.</summary>
+public readonly struct EigenOptions
+{
+    private readonly double? _valueTolerance;
+    private readonly int? _maxPasses;
+
+    /// <summary>Which eigenvalues. The default is those of largest magnitude.</summary>
+    public EigenSelection Which { get; init; }
+
+    /// <summary>
+    /// The relative error wanted in each eigenvalue, between 0 and 1; the default is 1e-3. Differences at the rounding level of ‖A‖ do not
+    /// count.
+    /// </summary>
+    public double ValueTolerance { get => _valueTolerance ?? 1e-3; init => _valueTolerance = value; }
+
+    /// <summary>The most passes over the matrix; the default is 1000. A low limit makes the blocks wider.</summary>
+    public int MaxPasses { get => _maxPasses ?? 1000; init => _maxPasses = value; }
+
+    /// <summary>The vectors per pass; 0, the default, chooses from the rank.</summary>
+    public int BlockSize { get; init; }
+
+    /// <inheritdoc cref="SvdOptions.Seed"/>
+    public long Seed { get; init; }
+
+    /// <inheritdoc cref="SvdOptions.CancellationToken"/>
+    public CancellationToken CancellationToken { get; init; }
+
+    /// <inheritdoc cref="SvdOptions.Progress"/>
+    public IProgress<ConvergenceReport>? Progress { get; init; }
+
+    internal void Validate()
+    {
+        Require.Defined(Which);
+        Require.Fraction(ValueTolerance);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(MaxPasses);
+        ArgumentOutOfRangeException.ThrowIfNegative(BlockSize);
+    }
+}

@@ -1,0 +1,11 @@
+namespace NativeRand.LowRank;
+
+/// <summary>Which eigenvalues are wanted. They come in this order.</summary>
+public enum EigenSelection
+{
+    /// <summary>Those farthest from zero. Of ±λ, the positive one comes first.</summary>
+    LargestMagnitude,
+
+    /// <summary>Those farthest to the right.</summary>
+    LargestValue,
+}

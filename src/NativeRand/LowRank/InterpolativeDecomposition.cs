@@ -1,0 +1,170 @@
+using NativeRand.Kernels;
+using NativeRand.Operators;
+using NativeRand.Threading;
+
+namespace NativeRand.LowRank;
+
+/// <summary>A dense, sparse or matrix-free A in terms of a few of its own columns, rows, or both.</summary>
+/// <remarks>
+/// For a given rank there is no tolerance to miss, so the report says converged; its estimate comes from independent probes.
+/// </remarks>
+public static class InterpolativeDecomposition
+{
+    /// <summary>Decomposes the matrix at a rank, and allocates the result.</summary>
+    /// <param name="a">The matrix, which is not modified.</param>
+    /// <param name="rank">How many columns or rows to keep: at most the smaller size of the matrix.</param>
+    /// <param name="side">Which to keep.</param>
+    /// <param name="options">The settings.</param>
+    /// <exception cref="ArgumentException">A size or a setting is wrong, or the matrix holds a NaN or an infinity.</exception>
+    public static InterpolativeResult<T> Compute<T>(
+        ReadOnlyMatrixSpan<T> a, int rank, InterpolativeSide side = default, SkeletonOptions options = default)
+        where T : unmanaged, INumberBase<T> => Allocate(new AnyMatrix<T>(a), rank, tolerance: null, side, options);
+
+    /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, int, InterpolativeSide, SkeletonOptions)"/>
+    public static InterpolativeResult<T> Compute<T>(
+        MatrixSpan<T> a, int rank, InterpolativeSide side = default, SkeletonOptions options = default)
+        where T : unmanaged, INumberBase<T> => Allocate(new AnyMatrix<T>(a), rank, tolerance: null, side, options);
+
+    /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, int, InterpolativeSide, SkeletonOptions)"/>
+    public static InterpolativeResult<T> Compute<T>(
+        DenseMatrix<T> a, int rank, InterpolativeSide side = default, SkeletonOptions options = default)
+        where T : unmanaged, INumberBase<T> => Allocate(new AnyMatrix<T>(a), rank, tolerance: null, side, options);
+
+    /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, int, InterpolativeSide, SkeletonOptions)"/>
+    public static InterpolativeResult<T> Compute<T>(
+        ILinearOperator<T> a, int rank, InterpolativeSide side = default, SkeletonOptions options = default)
+        where T : unmanaged, INumberBase<T> => Allocate(new AnyMatrix<T>(a), rank, tolerance: null, side, options);
+
+    /// <summary>Decomposes the matrix within a tolerance, and allocates the result.</summary>
+    /// <param name="a">The matrix, which is not modified.</param>
+    /// <param name="tolerance">The error allowed. A plain number is a spectral error relative to ‖A‖.</param>
+    /// <param name="side">Whether to keep columns, rows or both.</param>
+    /// <param name="options">The settings.</param>
+    /// <exception cref="ArgumentException">A size or a setting is wrong, or the matrix holds a NaN or an infinity.</exception>
+    public static InterpolativeResult<T> Compute<T>(
+        ReadOnlyMatrixSpan<T> a, ErrorTolerance tolerance, InterpolativeSide side = default, SkeletonOptions options = default)
+        where T : unmanaged, INumberBase<T> => Allocate(new AnyMatrix<T>(a), rank: 0, tolerance, side, options);
+
+    /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, ErrorTolerance, InterpolativeSide, SkeletonOptions)"/>
+    public static InterpolativeResult<T> Compute<T>(
+        MatrixSpan<T> a, ErrorTolerance tolerance, InterpolativeSide side = default, SkeletonOptions options = default)
+        where T : unmanaged, INumberBase<T> => Allocate(new AnyMatrix<T>(a), rank: 0, tolerance, side, options);
+
+    /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, ErrorTolerance, InterpolativeSide, SkeletonOptions)"/>
+    public static InterpolativeResult<T> Compute<T>(
+        DenseMatrix<T> a, ErrorTolerance tolerance, InterpolativeSide side = default, SkeletonOptions options = default)
+        where T : unmanaged, INumberBase<T> => Allocate(new AnyMatrix<T>(a), rank: 0, tolerance, side, options);
+
+    /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, ErrorTolerance, InterpolativeSide, SkeletonOptions)"/>
+    public static InterpolativeResult<T> Compute<T>(
+        ILinearOperator<T> a, ErrorTolerance tolerance, InterpolativeSide side = default, SkeletonOptions options = default)
+        where T : unmanaged, INumberBase<T> => Allocate(new AnyMatrix<T>(a), rank: 0, tolerance, side, options);
+
+    /// <summary>
+    /// Computes A ≈ A[:, columns]·Z in the caller's memory. With a warm workspace it allocates nothing. For rows, pass the transposes of A
+    /// and X.
+    /// </summary>
+    /// <param name="a">The matrix, which is not modified.</param>
+    /// <param name="columns">Receives the chosen columns, the most important first. Its length is the rank.</param>
+    /// <param name="z">Receives the coefficients: rank × n, in either layout.</param>
+    /// <param name="workspace">Scratch memory, to be reused from call to call.</param>
+    /// <param name="options">The settings.</param>
+    /// <returns>A report whose error estimate is that of the approximation, relative to ‖A‖ in the Frobenius norm.</returns>
+    /// <exception cref="ArgumentException">
+    /// A size or a setting is wrong, memory is shared, or the matrix holds a NaN or an infinity.
+    /// </exception>
+    public static ConvergenceReport Compute<T>(
+        ReadOnlyMatrixSpan<T> a, Span<int> columns, MatrixSpan<T> z, Workspace workspace, SkeletonOptions options = default)
+        where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), columns, z, workspace, options);
+
+    /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, Span{int}, MatrixSpan{T}, Workspace, SkeletonOptions)"/>
+    public static ConvergenceReport Compute<T>(
+        MatrixSpan<T> a, Span<int> columns, MatrixSpan<T> z, Workspace workspace, SkeletonOptions options = default)
+        where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), columns, z, workspace, options);
+
+    /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, Span{int}, MatrixSpan{T}, Workspace, SkeletonOptions)"/>
+    public static ConvergenceReport Compute<T>(
+        DenseMatrix<T> a, Span<int> columns, MatrixSpan<T> z, Workspace workspace, SkeletonOptions options = default)
+        where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), columns, z, workspace, options);
+
+    /// <inheritdoc cref="Compute{T}(ReadOnlyMatrixSpan{T}, Span{int}, MatrixSpan{T}, Workspace, SkeletonOptions)"/>
+    public static ConvergenceReport Compute<T>(
+        ILinearOperator<T> a, Span<int> columns, MatrixSpan<T> z, Workspace workspace, SkeletonOptions options = default)
+        where T : unmanaged, INumberBase<T> => Run(new AnyMatrix<T>(a), columns, z, workspace, options);
+
+    internal static InterpolativeResult<T> Allocate<T>(
+        AnyMatrix<T> a, int rank, ErrorTolerance? tolerance, InterpolativeSide side, SkeletonOptions options)
+        where T : unmanaged, INumberBase<T>
+    {
+        Require.Defined(side);
+        Require.Rank(rank, a.Rows, a.Columns);
+        using var workspace = new Workspace();
+        var (chosen, z, report) = ByColumns(side == InterpolativeSide.Rows ? a.Adjoint : a, rank, tolerance, options, workspace);
+        if (side != InterpolativeSide.Both)
+        {
+            return side == InterpolativeSide.Rows ? new(Adjoint(z), chosen, [], new(0, 0), report) : new(new(0, 0), [], chosen, z, report);
+        }
+
+        // As many rows as there are columns give those columns exactly.
+        using var scratch = workspace.Scope();
+        var kept = scratch.Matrix<T>(a.Rows, chosen.Length);
+        a.CopyColumns(chosen, kept, workspace);
+        var (rows, x, _) = ByColumns(new AnyMatrix<T>(kept).Adjoint, chosen.Length, null, options with { Progress = null }, workspace);
+        return new(Adjoint(x), rows, chosen, z, report with { Passes = report.Passes + (a.IsDense ? 0 : 1) });
+    }
+
+    private static (int[] Columns, DenseMatrix<T> Z, ConvergenceReport Report) ByColumns<T>(
+        AnyMatrix<T> a, int rank, ErrorTolerance? tolerance, SkeletonOptions options, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+    {
+        tolerance?.Validate();
+        if (tolerance is null || a.Rows == 0 || a.Columns == 0)
+        {
+            var (columns, z) = (new int[rank], DenseMatrix<T>.ForResult(rank, a.Columns));
+            return (columns, z, Run<T>(a, columns, z, workspace, options));
+        }
+
+        options.Validate();
+        using var cancellation = Cancellation.Observe(options.CancellationToken);
+        using var scratch = workspace.Scope();
+        return FixedAccuracySkeleton.Run(new CheckedOperator<T>(a, scratch, workspace), tolerance.Value, options, workspace);
+    }
+
+    private static ConvergenceReport Run<T>(
+        AnyMatrix<T> a, Span<int> columns, MatrixSpan<T> z, Workspace workspace, SkeletonOptions options)
+        where T : unmanaged, INumberBase<T>
+    {
+        ArgumentNullException.ThrowIfNull(workspace);
+        Require.Rank(columns.Length, a.Rows, a.Columns, nameof(columns));
+        Require.Shape<T>(z, columns.Length, a.Columns);
+        Require.Apart<int, T>(ReadOnlyMatrixSpan.Column<int>(columns), z, nameof(columns));
+        a.RequireApart<T>(z, nameof(z));
+        a.RequireApart(ReadOnlyMatrixSpan.Column<int>(columns), nameof(columns));
+        options.Validate();
+        using var cancellation = Cancellation.Observe(options.CancellationToken);
+        using var scratch = workspace.Scope();
+        if (a.Rows == 0 || a.Columns == 0)
+        {
+            return new() { Converged = true };
+        }
+
+        var input = new CheckedOperator<T>(a, scratch, workspace);
+        var skeleton = new Skeleton<T>(input, columns.Length, options, scratch, workspace);
+        skeleton.Write(columns, z);
+        var report = new ConvergenceReport
+        {
+            Converged = true, Iterations = options.PowerIterations, Passes = input.Passes, Rank = columns.Length,
+            ErrorEstimate = skeleton.Error(z),
+        };
+        options.Progress?.Report(report);
+        return report;
+    }
+
+    /// <summary>The same array, conjugated and read in the other order.</summary>
+    private static DenseMatrix<T> Adjoint<T>(DenseMatrix<T> z)
+        where T : unmanaged, INumberBase<T>
+    {
+        Vectors.Conjugate<T>(z.Data);
+        return new(z.Data, z.Columns, z.Rows, MatrixLayout.RowMajor);
+    }
+}

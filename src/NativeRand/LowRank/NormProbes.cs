@@ -1,0 +1,144 @@
+using NativeRand.Kernels;
+using NativeRand.Randomness;
+
+namespace NativeRand.LowRank;
+
+/// <summary>
+/// Brackets a spectral norm by independent Golub–Kahan runs from Gaussian vectors ω. The j-th vector of a run is pⱼ(A)·ω/‖ω‖ for a known
+/// polynomial, and has norm 1. So pⱼ(σ₁)·|v₁ᴴω| ≤ ‖ω‖: a large σ₁ would need every v₁ᴴω to be improbably small. That is one event, however
+/// many steps are made.
+/// </summary>
+internal ref struct NormProbes<T>
+    where T : unmanaged, INumberBase<T>
+{
+    /// <summary>A product with fewer vectors is bound by reading the matrix, and gives a weaker bound.</summary>
+    private const int Runs = 16;
+
+    /// <summary>A bound within 0.5% takes about a hundred steps.</summary>
+    public const int MostSteps = 1000;
+
+    private readonly Residual<T> _residual;
+    private readonly MatrixSpan<T> _left, _right;
+
+    // Column j holds the norm that each run divided by in step j.
+    private readonly MatrixSpan<double> _betas;
+    private readonly double _leastSum;
+    private readonly Workspace _workspace;
+
+    public NormProbes(Residual<T> residual, double probability, RandomStream random, Scratch scratch, Workspace workspace)
+    {
+        _residual = residual;
+        _left = scratch.Zeros<T>(residual.A.Rows, Runs);
+        _right = scratch.Matrix<T>(residual.A.Columns, Runs);
+        _betas = scratch.Matrix<double>(Runs, MostSteps + 1);
+        (_leastSum, _workspace) = (Runs * ChiSquare.LeastMean(Runs, probability), workspace);
+        random.Gaussian(_right);
+        Normalize(_right, _betas.Column(0), split: default);
+    }
+
+    public int Steps { get; private set; }
+
+    /// <summary>The largest Ritz value, which never exceeds the norm.</summary>
+    public readonly double Lower => Least(bySum: false);
+
+    /// <summary>A bound that fails with at most the given probability.</summary>
+    public readonly double Upper => Least(bySum: true);
+
+    /// <summary>
+    /// Runs until the bound is at most the goal, and returns false if the norm proves to exceed a share of it or the passes run out.
+    /// </summary>
+    public static bool Certify(
+        Residual<T> residual, double goal, double hopeless, int mostPasses, double probability, RandomStream random, Workspace workspace,
+        out (double Lower, double Upper) norm)
+    {
+        using var scratch = workspace.Scope();
+        var probes = new NormProbes<T>(residual, probability, random, scratch, workspace);
+        do
+        {
+            probes.Advance();
+        }
+
+        while (!probes.Exceeds(goal, bySum: true) && probes.Exceeds(hopeless * goal, bySum: false)
+            && probes.Steps < Math.Min(mostPasses, MostSteps));
+        norm = (probes.Lower, probes.Upper);
+        return norm.Upper == 0 || probes.Exceeds(goal, bySum: true);
+    }
+
+    /// <summary>Makes one pass.</summary>
+    public void Advance()
+    {
+        using var scratch = _workspace.Scope();
+        var isForward = Steps % 2 == 0;
+        var older = isForward ? _left : _right;
+        var product = scratch.Matrix<T>(older.Rows, Runs);
+        if (isForward)
+        {
+            _residual.Apply(_right, product);
+        }
+        else
+        {
+            _residual.ApplyAdjoint(_left, product);
+        }
+
+        for (var i = 0; i < Runs; i++)
+        {
+            Columns.Combine<T>(i, 1, product, -_betas[i, Steps], older);
+        }
+
+        Normalize(older, _betas.Column(++Steps), isForward ? _residual.A.Split : default);
+    }
+
+    private readonly void Normalize(MatrixSpan<T> block, Span<double> norms, RowSplit split)
+    {
+        Columns.Norms<T>(block, norms, _workspace);
+        split.Norms(norms, _workspace);
+        for (var i = 0; i < Runs; i++)
+        {
+            norms[i] = norms[i] > Math.ScaleB(1, 8 - Scalar.MaxExponent<T>()) ? norms[i] : 0;
+            Matrices.Scale(norms[i] > 0 ? 1 / norms[i] : 0, block.ColumnAt(i));
+        }
+    }
+
+    /// <summary>Whether t lies above every Ritz value and, if asked, so far above that a singular value there is ruled out.</summary>
+    private readonly bool Exceeds(double t, bool bySum)
+    {
+        double sum = 0;
+        for (var i = 0; i < Runs; i++)
+        {
+            // The pivots of tI − (the Jacobi matrix) are positive, and each is β times the ratio of two successive polynomials.
+            var (pivot, share) = (t, _betas[i, 0]);
+            for (var j = 1; j <= Steps && pivot > 0; j++)
+            {
+                share *= _betas[i, j] == 0 ? 0 : (_betas[i, j] + (RitzValues<T>.Rounding * t)) / pivot;
+                pivot = t - (_betas[i, j] * (_betas[i, j] / pivot));
+            }
+
+            if (!(pivot > 0))
+            {
+                return false;
+            }
+
+            sum += share * share;
+        }
+
+        return !bySum || sum < _leastSum;
+    }
+
+    private readonly double Least(bool bySum)
+    {
+        var low = Vectors.MaxAbs<double>(_betas.Slice(0, 1, Runs, Steps).Packed);
+        var high = 2 * low;
+        while (high > 0 && double.IsFinite(high) && !Exceeds(high, bySum))
+        {
+            high *= 2;
+        }
+
+        for (var i = 0; i < 52 && high > 0; i++)
+        {
+            var middle = (low + high) / 2;
+            (low, high) = Exceeds(middle, bySum) ? (low, middle) : (middle, high);
+        }
+
+        return bySum ? high : low;
+    }
+}

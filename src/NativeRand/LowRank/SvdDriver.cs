@@ -1,0 +1,93 @@
+using NativeRand.Factorizations;
+using NativeRand.Operators;
+using NativeRand.Threading;
+
+namespace NativeRand.LowRank;
+
+/// <summary>Checks the arguments of a truncated SVD, takes it to its method, and finishes its scale and signs.</summary>
+internal static class SvdDriver
+{
+    public static SvdResult<T> Allocate<T>(AnyMatrix<T> a, int rank, SvdOptions options)
+        where T : unmanaged, INumberBase<T>
+    {
+        Require.Rank(rank, a.TotalRows, a.Columns);
+        using var workspace = new Workspace();
+        var (u, singularValues, v) = (DenseMatrix<T>.ForResult(a.Rows, rank), new double[rank], DenseMatrix<T>.ForResult(a.Columns, rank));
+        return new(u, singularValues, v, Run(a, new(u, singularValues, v), workspace, options));
+    }
+
+    public static SvdResult<T> Allocate<T>(AnyMatrix<T> a, ErrorTolerance tolerance, SvdOptions options)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var workspace = new Workspace();
+        using var scratch = workspace.Scope();
+        var svd = Within(a, tolerance, options, scratch, workspace, out var report);
+        var result = new SvdResult<T>(
+            DenseMatrix<T>.ForResult(a.Rows, svd.Rank), new double[svd.Rank], DenseMatrix<T>.ForResult(a.Columns, svd.Rank), report);
+        svd.CopyTo(new(result.U, result.SingularValues, result.V));
+        return result;
+    }
+
+    public static ConvergenceReport Run<T>(AnyMatrix<T> a, SvdFactors<T> svd, Workspace workspace, SvdOptions options)
+        where T : unmanaged, INumberBase<T>
+    {
+        ArgumentNullException.ThrowIfNull(workspace);
+        svd.Validate(a);
+        options.Validate<T>();
+        using var cancellation = Cancellation.Observe(options.CancellationToken);
+        using var scratch = workspace.Scope();
+        if (svd.Rank == 0)
+        {
+            return new() { Converged = true };
+        }
+
+        var input = new CheckedOperator<T>(a, scratch, workspace);
+        var report = options.Method switch
+        {
+            SvdMethod.BlockKrylov => BlockKrylovSvd.Run(input, svd, options, workspace),
+            SvdMethod.SubspaceIteration => SubspaceSvd.Run(input, svd, options, workspace),
+            _ => RowExtractionSvd.Run(input, svd, options, workspace),
+        };
+        input.Unscale(svd.Values);
+        SignRule.Apply(svd.U, svd.V);
+        return report with { Rank = svd.Rank };
+    }
+
+    public static ConvergenceReport Run<T>(
+        AnyMatrix<T> a, ErrorTolerance tolerance, SvdFactors<T> room, Workspace workspace, SvdOptions options)
+        where T : unmanaged, INumberBase<T>
+    {
+        ArgumentNullException.ThrowIfNull(workspace);
+        room.Validate(a);
+        tolerance.Validate();
+        ArgumentOutOfRangeException.ThrowIfZero(room.Rank, "singularValues");
+        using var scratch = workspace.Scope();
+        var mostRank = tolerance.MaxRank > 0 ? Math.Min(tolerance.MaxRank, room.Rank) : room.Rank;
+        var svd = Within(a, tolerance with { MaxRank = mostRank }, options, scratch, workspace, out var report);
+        svd.CopyTo(room.Leading(svd.Rank));
+        room.U.From(0, svd.Rank).Clear();
+        room.Values[svd.Rank..].Clear();
+        room.V.From(0, svd.Rank).Clear();
+        return report;
+    }
+
+    /// <summary>The SVD that meets a tolerance, in scratch memory.</summary>
+    public static SvdFactors<T> Within<T>(
+        AnyMatrix<T> a, ErrorTolerance tolerance, SvdOptions options, Scratch scratch, Workspace workspace, out ConvergenceReport report)
+        where T : unmanaged, INumberBase<T>
+    {
+        tolerance.Validate();
+        options.Validate<T>();
+        if (options.Method != SvdMethod.BlockKrylov)
+        {
+            throw new ArgumentException($"{options.Method} needs a rank. Only BlockKrylov can grow to a tolerance.", nameof(options));
+        }
+
+        using var cancellation = Cancellation.Observe(options.CancellationToken);
+        var input = new CheckedOperator<T>(a, scratch, workspace);
+        var svd = FixedAccuracySvd.Run(input, tolerance, options, scratch, workspace, out report);
+        input.Unscale(svd.Values);
+        SignRule.Apply(svd.U, svd.V);
+        return svd;
+    }
+}

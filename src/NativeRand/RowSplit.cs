@@ -1,0 +1,115 @@
+using System.Runtime.InteropServices;
+
+namespace NativeRand;
+
+/// <summary>
+/// How the rows of a tall matrix, and of every block as tall as it, are shared out among processes. An algorithm reduces wherever it sums
+/// over rows. The default value stands for one process, and its reductions do nothing.
+/// </summary>
+internal readonly record struct RowSplit(IReduction? Peers, long FirstRow, long TotalRows)
+{
+    /// <summary>The most entries that are packed for one reduction.</summary>
+    private const int MostEntries = 1 << 26;
+
+    public bool IsSplit => Peers is not null;
+
+    public long Total(int rows) => IsSplit ? TotalRows : rows;
+
+    public double Sum(double value)
+    {
+        Peers?.Sum(new Span<double>(ref value));
+        return value;
+    }
+
+    /// <summary>The largest value, or NaN if one is.</summary>
+    public double Max(double value)
+    {
+        if (Peers is null)
+        {
+            return value;
+        }
+
+        Span<double> pair = [double.IsNaN(value) ? 0 : value, double.IsNaN(value) ? 1 : 0];
+        Peers.Max(pair);
+        return pair[1] > 0 ? double.NaN : pair[0];
+    }
+
+    /// <summary>The norm of a whole block from that of this process's rows, at any scale.</summary>
+    public double Norm(double norm)
+    {
+        var largest = Max(norm);
+        return IsSplit && largest > 0 ? largest * Math.Sqrt(Sum(Math.Pow(norm / largest, 2))) : largest;
+    }
+
+    /// <summary>The same for some norms at once.</summary>
+    public void Norms(Span<double> norms, Workspace workspace)
+    {
+        if (Peers is null)
+        {
+            return;
+        }
+
+        using var scratch = workspace.Scope();
+        var largest = scratch.Span<double>(norms.Length);
+        norms.CopyTo(largest);
+        Peers.Max(largest);
+        for (var j = 0; j < norms.Length; j++)
+        {
+            norms[j] = largest[j] > 0 ? Math.Pow(norms[j] / largest[j], 2) : 0;
+        }
+
+        Peers.Sum(norms);
+        for (var j = 0; j < norms.Length; j++)
+        {
+            norms[j] = largest[j] * Math.Sqrt(norms[j]);
+        }
+    }
+
+    /// <summary>Adds up a block over the processes. Norms of modest size may travel in the same message.</summary>
+    public void Sum<T>(MatrixSpan<T> block, Workspace workspace, Span<double> norms = default)
+        where T : unmanaged
+    {
+        if (Peers is null)
+        {
+            return;
+        }
+
+        foreach (var rows in new Interval(0, block.Rows).Chunks(MostEntries))
+        {
+            foreach (var columns in new Interval(0, block.Columns).Chunks(MostEntries / rows.Length))
+            {
+                SumAtOnce(Peers, block.RowBlock(rows).ColumnBlock(columns), norms, workspace);
+                norms = default;
+            }
+        }
+    }
+
+    private static void SumAtOnce<T>(IReduction peers, MatrixSpan<T> block, Span<double> norms, Workspace workspace)
+        where T : unmanaged
+    {
+        using var scratch = workspace.Scope();
+        var message = scratch.Span<T>((int)block.Count + norms.Length);
+        var packed = MatrixSpan.ColumnMajor(message, block.Rows, block.Columns);
+        var squares = message[(int)block.Count..];
+        block.CopyTo(packed);
+        for (var j = 0; j < norms.Length; j++)
+        {
+            squares[j] = Scalar.From<T>(norms[j] * norms[j]);
+        }
+
+        if (typeof(T) == typeof(float))
+        {
+            peers.Sum(MemoryMarshal.Cast<T, float>(message));
+        }
+        else
+        {
+            peers.Sum(MemoryMarshal.Cast<T, double>(message));
+        }
+
+        packed.CopyTo(block);
+        for (var j = 0; j < norms.Length; j++)
+        {
+            norms[j] = Math.Sqrt(Scalar.Real(squares[j]));
+        }
+    }
+}
