@@ -8,6 +8,9 @@ internal static class Commands
     public static Command[] Create() =>
     [
         SvdCommand.Create(),
+        PcaCommand.Create(),
+        EigenCommand.Create(),
+        InterpolativeCommand.Create(),
         QrCommand.Create(),
         LeastSquaresCommand.Create(),
         ConvertCommand.Create(),

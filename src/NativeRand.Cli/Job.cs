@@ -21,6 +21,7 @@ internal sealed class Job
     private readonly Interruption _interruption;
     private ConvergenceReport _report = new() { Converged = true };
     private double _seconds;
+    private NpyFile? _streamed;
 
     private Job(ParseResult arguments, Interruption interruption) =>
         (Arguments, _folder, _interruption) = (arguments, arguments.GetValue(OutOption), interruption);
@@ -41,7 +42,8 @@ internal sealed class Job
     /// <summary>Gives a command the common options, and the work that it runs.</summary>
     public static Command Define(Command command, Action<Job> work)
     {
-        foreach (var option in (Option[])[SeedOption, ThreadsOption, JsonOption, OutOption, .. command.Arguments.Count > 0 ? ReadFlags.All : []])
+        foreach (
+            var option in (Option[])[SeedOption, ThreadsOption, JsonOption, OutOption, .. command.Arguments.Count > 0 ? ReadFlags.All : []])
         {
             command.Add(option);
         }
@@ -54,24 +56,19 @@ internal sealed class Job
         return command;
     }
 
-    public MatrixData Read(Argument<string> file)
+    public MatrixData Read(Argument<string> file) => Reading(file, path =>
     {
-        var path = Arguments.GetRequiredValue(file);
-        try
+        var matrix = MatrixFile.Read(path, ReadOptions);
+        foreach (var remark in matrix.Csv?.Remarks ?? [])
         {
-            var matrix = MatrixFile.Read(path, ReadOptions);
-            foreach (var remark in matrix.Csv?.Remarks ?? [])
-            {
-                Terminal.Note($"{path}: {remark}");
-            }
+            Terminal.Note($"{path}: {remark}");
+        }
 
-            return matrix;
-        }
-        catch (MatrixFormatException failure)
-        {
-            throw new IOException($"{path}: {failure.Message}", failure);
-        }
-    }
+        return matrix;
+    });
+
+    /// <summary>Opens a .npy file, which stays open until the process ends.</summary>
+    public NpyFile Open(Argument<string> file) => _streamed = Reading(file, NpyFile.Open);
 
     /// <summary>Times the library call, shows its progress, and keeps its report.</summary>
     public TResult Measure<TResult>(Func<IProgress<ConvergenceReport>, TResult> call, Func<TResult, ConvergenceReport> report)
@@ -82,14 +79,25 @@ internal sealed class Job
             Directory.CreateDirectory(_folder);
         }
 
+        using var progress = new ProgressLines(_streamed);
         var start = Stopwatch.GetTimestamp();
-        var result = call(new ProgressLines());
+        var result = call(progress);
         _seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
         _report = report(result);
         Summary["rank"] = _report.Rank;
         Summary["passes"] = _report.Passes;
         Summary["errorEstimate"] = double.IsFinite(_report.ErrorEstimate) ? _report.ErrorEstimate : null;
         return result;
+    }
+
+    /// <summary>Writes indices as NumPy's own integers.</summary>
+    public void Save(string name, int[] indices) => Save(name, path => Npy.Write<long>(path, [.. indices.Select(index => (long)index)]));
+
+    /// <summary>Writes some numbers, and shows them under a key.</summary>
+    public void Save(string name, double[] values, string key)
+    {
+        Save(name, path => Npy.Write<double>(path, values));
+        Summary[key] = new JsonArray([.. values.Select(value => JsonValue.Create(value))]);
     }
 
     /// <summary>Calls <paramref name="write"/> with the path for a result, if results are wanted.</summary>
@@ -101,11 +109,26 @@ internal sealed class Job
         }
     }
 
-    /// <summary>Calls <paramref name="write"/> with the path for a file, which is relative to the folder for results if there is one.</summary>
+    /// <summary>
+    /// Calls <paramref name="write"/> with the path for a file, which is relative to the folder for results if there is one.
+    /// </summary>
     public void Write(string name, Action<string> write)
     {
         _interruption.Defer();
         write(_folder is null ? name : Path.Combine(Directory.CreateDirectory(_folder).FullName, name));
+    }
+
+    private TMatrix Reading<TMatrix>(Argument<string> file, Func<string, TMatrix> read)
+    {
+        var path = Arguments.GetRequiredValue(file);
+        try
+        {
+            return read(path);
+        }
+        catch (MatrixFormatException failure)
+        {
+            throw new IOException($"{path}: {failure.Message}", failure);
+        }
     }
 
     private ExitStatus Run(Action<Job> work)

@@ -8,7 +8,7 @@ namespace NativeRand.Cli;
 /// <summary><c>nativerand lstsq</c>.</summary>
 internal sealed class LeastSquaresCommand : IMatrixCommand
 {
-    private readonly Argument<string> _a = Options.File("a", "The matrix: .npy, Matrix Market or CSV");
+    private readonly Argument<string> _a = Options.File("a", "The matrix");
     private readonly Argument<string> _b = Options.File("b", "The right-hand sides, one in each column");
     private readonly Option<double?> _ridge = Options.Number<double>(
         "--ridge", "λ in ‖A·x − b‖² + λ‖x‖² [default: 0]", value => value >= 0 && double.IsFinite(value), "a number from 0 up");

@@ -60,6 +60,26 @@ internal static class Options
         ("hadamard", SketchKind.Hadamard), ("fourier", SketchKind.Fourier), ("hartley", SketchKind.Hartley), ("givens", SketchKind.Givens),
         ("sparse-sign", SketchKind.SparseSign), ("count-sketch", SketchKind.CountSketch), ("uniform-sampling", SketchKind.UniformSampling));
 
+    /// <summary>Makes a command ask for exactly one of two options.</summary>
+    public static void RequireOne(Command command, Option first, Option second) => command.Validators.Add(result =>
+    {
+        if (result.GetResult(first) is null == result.GetResult(second) is null)
+        {
+            result.AddError($"Give either {first.Name} or {second.Name}.");
+        }
+    });
+
+    /// <summary>Refuses options that would have no effect.</summary>
+    public static void OnlyWith(
+        Command command, string what, Func<System.CommandLine.Parsing.CommandResult, bool> isGiven, params Option[] options) =>
+        command.Validators.Add(result =>
+    {
+        foreach (var option in options.Where(option => result.GetResult(option) is { Implicit: false } && !isGiven(result)))
+        {
+            result.AddError($"{option.Name} has an effect only with {what}.");
+        }
+    });
+
     /// <summary>A file to read. A mistyped option is not taken for one.</summary>
     public static Argument<string> File(string name, string description)
     {

@@ -8,7 +8,7 @@ namespace NativeRand.Cli;
 /// <summary><c>nativerand qr</c>.</summary>
 internal sealed class QrCommand : IMatrixCommand
 {
-    private readonly Argument<string> _file = Options.File("file", "The matrix: .npy, Matrix Market or CSV. A sparse one is made dense.");
+    private readonly Argument<string> _file = Options.File("file", "The matrix. A sparse one is made dense.");
     private readonly Option<int?> _rank = Options.Count("--rank", "Stop after this many columns", 1);
     private readonly Option<double?> _tolerance = Options.Fraction("--tolerance", "Stop at this relative error, in the Frobenius norm");
     private readonly Option<SketchKind?> _sketch = Options.Sketch("The kind of sketch");
@@ -41,6 +41,6 @@ internal sealed class QrCommand : IMatrixCommand
         var qr = job.Measure(progress => PivotedQr.Compute(matrix, options with { Progress = progress }), qr => qr.Report);
 
         job.Save("R", path => Npy.Write(path, qr.FormR()));
-        job.Save("pivots", path => Npy.Write<long>(path, [.. qr.Pivots.Select(pivot => (long)pivot)]));
+        job.Save("pivots", qr.Pivots);
     }
 }

@@ -38,19 +38,22 @@ public abstract class MatrixData
 
     /// <summary>The matrix as an operator, dense or sparse as the file is.</summary>
     /// <inheritdoc cref="ToDense" path="/exception"/>
-    public ILinearOperator<T> ToOperator<T>()
+    public virtual ILinearOperator<T> ToOperator<T>()
         where T : unmanaged, INumberBase<T> => IsSparse ? ToSparse<T>() : ToDense<T>().AsOperator();
 
-    private protected static T[] Convert<TSource, T>(ReadOnlySpan<TSource> source)
+    internal static void RequireConvertible<T>(Type stored)
+    {
+        if (typeof(T) != typeof(Complex) && (stored == typeof(Complex) || (typeof(T) != typeof(float) && typeof(T) != typeof(double))))
+        {
+            throw new InvalidCastException($"The file holds {stored.Name} values, which cannot be read as {typeof(T).Name}.");
+        }
+    }
+
+    internal static T[] Convert<TSource, T>(ReadOnlySpan<TSource> source)
         where TSource : INumberBase<TSource>
         where T : INumberBase<T>
     {
-        if (typeof(T) != typeof(Complex) &&
-            (typeof(TSource) == typeof(Complex) || (typeof(T) != typeof(float) && typeof(T) != typeof(double))))
-        {
-            throw new InvalidCastException($"The file holds {typeof(TSource).Name} values, which cannot be read as {typeof(T).Name}.");
-        }
-
+        RequireConvertible<T>(typeof(TSource));
         var values = new T[source.Length];
         for (var i = 0; i < values.Length; i++)
         {

@@ -44,6 +44,7 @@ internal static class Cqrrpt
         // Aiming at half the limit leaves little to do afterwards.
         var steps = PivotedQrDriver.Run(
             sketched, order, scratch.Span<T>(tau.Length), norm, limit / 2, inner, mayUseCqrrpt: false, workspace);
+        steps = limit > 0 && norm > 0 ? Truncation.Report<T>(sketched, steps, norm, limit / 2 / norm, workspace).Rank : steps;
         Matrices.ClearBelowDiagonal(sketched);
         var r = sketched.Slice(0, 0, steps, steps);
         var count = IndependentColumns<T>(r);

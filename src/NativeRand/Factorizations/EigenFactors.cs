@@ -14,6 +14,9 @@ internal readonly ref struct EigenFactors<T>(Span<double> values, MatrixSpan<T> 
 
     public int Rank => Values.Length;
 
+    /// <summary>The same product, with both bases the vectors.</summary>
+    public SvdFactors<T> AsSvd => new(Vectors, Values, Vectors);
+
     /// <summary>All eigenpairs of a small matrix, from its upper triangle: by falling magnitude, or by falling value.</summary>
     public static EigenFactors<T> Of(ReadOnlyMatrixSpan<T> a, bool byMagnitude, Scratch scratch, Workspace workspace)
     {

@@ -29,6 +29,18 @@ internal readonly ref struct SvdFactors<T>(MatrixSpan<T> u, Span<double> values,
         Matrices.Copy(V, destination.V);
     }
 
+    /// <summary>An estimate of ‖A − U·Σ·Vᴴ‖ / ‖A‖ in the Frobenius norm, from independent probes G and A·G, which is overwritten.</summary>
+    public double RelativeError(ReadOnlyMatrixSpan<T> probes, MatrixSpan<T> images, Workspace workspace)
+    {
+        using var scratch = workspace.Scope();
+        var coordinates = scratch.Matrix<T>(Rank, probes.Columns);
+        var norm = Matrices.Norm<T>(images, workspace);
+        Products.Multiply(V.Adjoint, probes, coordinates, workspace);
+        Diagonal.ScaleRows(coordinates, Values);
+        Products.Multiply<T>(U, coordinates, images, workspace, alpha: -1, beta: 1);
+        return norm > 0 ? Matrices.Norm<T>(images, workspace) / norm : 0;
+    }
+
     public void Validate(AnyMatrix<T> a)
     {
         var singularValues = ReadOnlyMatrixSpan.ColumnMajor<double>(Values, Rank, 1);
@@ -98,7 +110,7 @@ internal static class SvdFactors
         var svd = new SvdFactors<T>(
             scratch.Matrix<T>(a.Rows, order), scratch.Span<double>(order), scratch.Matrix<T>(order, a.Columns).Transpose());
         LapackSvd.Factor(a, svd.U, svd.Values, svd.V.Transpose(), workspace);
-        Vectors.Conjugate(svd.V.Packed);
+        Matrices.Conjugate(svd.V);
         return svd;
     }
 }

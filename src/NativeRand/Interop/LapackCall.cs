@@ -17,6 +17,14 @@ internal static class LapackCall
     public static int Stride<T>(MatrixSpan<T> matrix)
         where T : unmanaged => Stride(matrix.ReadOnly);
 
+    /// <summary>
+    /// Room for a matrix that LAPACK works in, with a spare column. As compiled by GCC 12, OpenBLAS 0.3.21's gemv reads one step past the
+    /// end of a strided vector, which for a row of a matrix is a whole column further on.
+    /// </summary>
+    public static MatrixSpan<T> Padded<T>(int rows, int columns, Scratch scratch)
+        where T : unmanaged =>
+        scratch.Matrix<T>(rows, columns + 1).FirstColumns(columns);
+
     /// <summary>The length of work to allocate, from the answer to a query and the documented minimum.</summary>
     public static int WorkLength<T>(T answer, long minimum, string routine)
         where T : unmanaged

@@ -3,7 +3,7 @@ namespace NativeRand.Interop;
 /// <summary>LAPACK's Hermitian eigensolver, by divide and conquer, on the calling thread.</summary>
 internal static unsafe class LapackEigen
 {
-    /// <summary>Overwrites a column-major A, given by its finite upper triangle, with its eigenvectors. The values ascend.</summary>
+    /// <summary>Overwrites A, given by its finite upper triangle, with its eigenvectors. The values ascend.</summary>
     public static void Factor<T>(MatrixSpan<T> a, Span<double> values, Workspace workspace)
         where T : unmanaged
     {
@@ -12,13 +12,15 @@ internal static unsafe class LapackEigen
         Require.Shape<T>(a, n, n);
         RequireFeasible(n);
         using var scratch = workspace.Scope();
-        var (length, integers, stride) = ((int)Work(n), 3 + (5 * n), LapackCall.Stride(a));
-        var work = scratch.Pointer<T>(length);
+        var copy = LapackCall.Padded<T>(n, n, scratch);
+        a.CopyTo(copy);
+        var (length, integers, stride) = ((int)Work(n), 3 + (5 * n), LapackCall.Stride(copy));
+        var work = scratch.Pointer<T>((long)length + n);
         var realWork = scratch.Pointer<double>(Scalar.IsComplex<T>() ? length : 0);
         var integerWork = scratch.Pointer<int>(integers);
         var found = scratch.Pointer<double>(n);
         using var admission = OpenBlas.Library.Enter<T>(out var routines);
-        fixed (T* pa = &a.Origin)
+        fixed (T* pa = &copy.Origin)
         {
             var info = Scalar.IsComplex<T>()
                 ? ((delegate* unmanaged<int, byte, byte, int, void*, int, void*, void*, int, void*, int, int*, int, int>)routines.Heevd)(
@@ -31,6 +33,7 @@ internal static unsafe class LapackEigen
             }
         }
 
+        copy.CopyTo(a);
         for (var i = 0; i < n; i++)
         {
             values[i] = typeof(T) == typeof(float) ? ((float*)found)[i] : found[i];

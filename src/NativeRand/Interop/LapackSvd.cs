@@ -9,7 +9,7 @@ internal static unsafe class LapackSvd
     public static void Values<T>(ReadOnlyMatrixSpan<T> a, Span<double> values, Workspace workspace)
         where T : unmanaged, INumberBase<T> => Run(a, wantVectors: false, default, values, default, workspace);
 
-    /// <summary>A = U·diag(values)·Vᴴ, with min(m, n) values. A is left as it is; U and Vᴴ are column-major.</summary>
+    /// <summary>A = U·diag(values)·Vᴴ, with min(m, n) values. A is left as it is.</summary>
     public static void Factor<T>(ReadOnlyMatrixSpan<T> a, MatrixSpan<T> u, Span<double> values, MatrixSpan<T> vh, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
@@ -40,9 +40,11 @@ internal static unsafe class LapackSvd
         }
 
         using var scratch = workspace.Scope();
-        var copy = scratch.Matrix<T>(a.Rows, a.Columns);
+        var copy = Padded<T>(a.Rows, a.Columns, scratch);
+        var left = Padded<T>(u.Rows, u.Columns, scratch);
+        var right = Padded<T>(vh.Rows, vh.Columns, scratch);
         var realWork = Math.Max((5L * order * order) + (7L * order), (2L * longer * order) + (2L * order * order) + order);
-        fixed (T* pa = &copy.Origin, pu = &u.Origin, pv = &vh.Origin)
+        fixed (T* pa = &copy.Origin, pu = &left.Origin, pv = &right.Origin)
         {
             var call = new Call<T>
             {
@@ -52,9 +54,9 @@ internal static unsafe class LapackSvd
                 A = pa,
                 Values = scratch.Pointer<double>(order),
                 U = pu,
-                UStride = wantVectors ? Stride(u) : 1,
+                UStride = Stride(left),
                 Vh = pv,
-                VhStride = wantVectors ? Stride(vh) : 1,
+                VhStride = Stride(right),
                 RealWork = scratch.Pointer<double>(!Scalar.IsComplex<T>() ? 0 : wantVectors ? realWork : 7L * order),
                 IntegerWork = scratch.Pointer<int>(8L * order),
             };
@@ -65,6 +67,8 @@ internal static unsafe class LapackSvd
                 throw new ArithmeticException($"Neither gesdd nor gesvd converged on a {a.Rows}×{a.Columns} matrix.");
             }
 
+            left.CopyTo(u);
+            right.CopyTo(vh);
             for (var i = 0; i < order; i++)
             {
                 // Abs turns LAPACK's occasional −0 into 0.
@@ -83,7 +87,7 @@ internal static unsafe class LapackSvd
         T answer = default;
         Check(call.Invoke(divideAndConquer, &answer, Query), name);
         var length = WorkLength(answer, leastWork, name);
-        return Check(call.Invoke(divideAndConquer, scratch.Pointer<T>(length), length), name) == 0;
+        return Check(call.Invoke(divideAndConquer, scratch.Pointer<T>((long)length + a.Rows + a.Columns), length), name) == 0;
     }
 
     /// <summary>LAPACK's SVD can loop for ever on an infinity.</summary>
@@ -109,16 +113,82 @@ internal static unsafe class LapackSvd
             return (divideAndConquer, Scalar.IsComplex<T>()) switch
             {
                 (true, false) =>
-                    ((delegate* unmanaged<int, byte, int, int, void*, int, void*, void*, int, void*, int, void*, int, void*, int>)routines.Gesdd)(
+                    (
+                        (
+                            delegate* unmanaged<int,
+                            byte,
+                            int,
+                            int,
+                            void*,
+                            int,
+                            void*,
+                            void*,
+                            int,
+                            void*,
+                            int,
+                            void*,
+                            int,
+                            void*,
+                            int>)routines.Gesdd)(
                         ColumnMajor, Job, Rows, Columns, A, Rows, Values, U, UStride, Vh, VhStride, work, length, IntegerWork),
                 (true, true) =>
-                    ((delegate* unmanaged<int, byte, int, int, void*, int, void*, void*, int, void*, int, void*, int, void*, void*, int>)routines.Gesdd)(
+                    (
+                        (
+                            delegate* unmanaged<int,
+                            byte,
+                            int,
+                            int,
+                            void*,
+                            int,
+                            void*,
+                            void*,
+                            int,
+                            void*,
+                            int,
+                            void*,
+                            int,
+                            void*,
+                            void*,
+                            int>)routines.Gesdd)(
                         ColumnMajor, Job, Rows, Columns, A, Rows, Values, U, UStride, Vh, VhStride, work, length, RealWork, IntegerWork),
                 (false, false) =>
-                    ((delegate* unmanaged<int, byte, byte, int, int, void*, int, void*, void*, int, void*, int, void*, int, int>)routines.Gesvd)(
+                    (
+                        (
+                            delegate* unmanaged<int,
+                            byte,
+                            byte,
+                            int,
+                            int,
+                            void*,
+                            int,
+                            void*,
+                            void*,
+                            int,
+                            void*,
+                            int,
+                            void*,
+                            int,
+                            int>)routines.Gesvd)(
                         ColumnMajor, Job, Job, Rows, Columns, A, Rows, Values, U, UStride, Vh, VhStride, work, length),
                 (false, true) =>
-                    ((delegate* unmanaged<int, byte, byte, int, int, void*, int, void*, void*, int, void*, int, void*, int, void*, int>)routines.Gesvd)(
+                    (
+                        (
+                            delegate* unmanaged<int,
+                            byte,
+                            byte,
+                            int,
+                            int,
+                            void*,
+                            int,
+                            void*,
+                            void*,
+                            int,
+                            void*,
+                            int,
+                            void*,
+                            int,
+                            void*,
+                            int>)routines.Gesvd)(
                         ColumnMajor, Job, Job, Rows, Columns, A, Rows, Values, U, UStride, Vh, VhStride, work, length, RealWork),
             };
         }

@@ -87,7 +87,7 @@ internal ref struct CertifiedCut<T>
             rank++;
         }
 
-        var (isSettled, mostRank) = (rank == _rankBefore, _tolerance.MostRank(_a));
+        var (isSettled, mostRank) = (rank == _rankBefore, _tolerance.MostRank(_a.Unchecked));
         _rankBefore = rank;
         if (rank > mostRank)
         {
@@ -185,7 +185,8 @@ internal ref struct CertifiedCut<T>
 
         ritz = SvdFactors.Of(bases.Core, scratch, _workspace);
         var (rank, tail) = (ritz.Rank, 0.0);
-        while (rank > 0 && (rank > _tolerance.MostRank(_a) || double.Hypot(double.Hypot(tail, ritz.Values[rank - 1]), bound) <= limit))
+        while (rank > 0
+            && (rank > _tolerance.MostRank(_a.Unchecked) || double.Hypot(double.Hypot(tail, ritz.Values[rank - 1]), bound) <= limit))
         {
             tail = double.Hypot(tail, ritz.Values[--rank]);
         }

@@ -51,11 +51,11 @@ public readonly struct ErrorTolerance(double value)
         ArgumentOutOfRangeException.ThrowIfNegative(MaxRank);
     }
 
-    internal int MostRank<T>(CheckedOperator<T> a)
+    internal int MostRank<T>(AnyMatrix<T> a)
         where T : unmanaged, INumberBase<T>
     {
-        var affordable = (1L << 30) / Scalar.Size<T>() / Math.Max(1, a.Unchecked.TotalRows + a.Columns);
-        return Math.Min(a.Order, MaxRank > 0 ? MaxRank : (int)Math.Clamp(affordable, 100, 2000));
+        var affordable = (1L << 30) / Scalar.Size<T>() / Math.Max(1, a.TotalRows + a.Columns);
+        return (int)Math.Min(Math.Min(a.TotalRows, a.Columns), MaxRank > 0 ? MaxRank : (int)Math.Clamp(affordable, 100, 2000));
     }
 
     /// <summary>The share of the failure probability for one of any number of attempts, counted from 0. The shares add up to 1.</summary>

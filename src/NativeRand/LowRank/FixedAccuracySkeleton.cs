@@ -22,7 +22,7 @@ internal static class FixedAccuracySkeleton
         CheckedOperator<T> a, ErrorTolerance tolerance, SkeletonOptions options, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
-        var (mostRank, wasClose) = (tolerance.MostRank(a), false);
+        var (mostRank, wasClose) = (tolerance.MostRank(a.Unchecked), false);
         for (var attempt = 0; ; attempt++)
         {
             using var scratch = workspace.Scope();

@@ -26,7 +26,7 @@ internal static class FixedAccuracySvd
             return Run(a.Adjoint, tolerance, options, scratch, workspace, out report).Adjoint;
         }
 
-        var mostRank = tolerance.MostRank(a);
+        var mostRank = tolerance.MostRank(a.Unchecked);
         var block = options.BlockSize > 0
             ? options.BlockSize
             : KrylovSizes.For(
@@ -93,7 +93,7 @@ internal static class FixedAccuracySvd
         var norm = Tail(all.Values, tolerance.Norm);
         var (limit, isReachable) = (isStreamed ? tolerance : tolerance.ScaledFor(a)).For<T>(norm);
         var rank = 0;
-        while (rank < tolerance.MostRank(a) && Tail(all.Values[rank..], tolerance.Norm) > limit)
+        while (rank < tolerance.MostRank(a.Unchecked) && Tail(all.Values[rank..], tolerance.Norm) > limit)
         {
             rank++;
         }

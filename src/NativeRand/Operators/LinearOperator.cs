@@ -50,6 +50,19 @@ public static class LinearOperator
         return new FactorProduct<T>(factors.ToArray());
     }
 
+    /// <summary>A + shift·I for a square A, which is not copied.</summary>
+    /// <typeparam name="T">The element type.</typeparam>
+    /// <param name="a">The matrix.</param>
+    /// <param name="shift">Any finite number.</param>
+    public static ILinearOperator<T> Shifted<T>(this ILinearOperator<T> a, double shift)
+        where T : unmanaged, INumberBase<T>
+    {
+        var matrix = new AnyMatrix<T>(a);
+        matrix.RequireShape(matrix.Rows, matrix.Rows, nameof(a));
+        Require.Weight<T>(Math.Abs(shift), nameof(shift));
+        return new ShiftedOperator<T>(a, shift);
+    }
+
     /// <summary>Checks the arguments of a product with a matrix of the given shape.</summary>
     internal static void RequireProduct<T>(int rows, int columns, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Workspace workspace)
         where T : unmanaged

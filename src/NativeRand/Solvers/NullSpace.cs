@@ -47,12 +47,12 @@ internal readonly ref struct NullSpace<T>(ReadOnlyMatrixSpan<T> basis)
         var coefficients = scratch.Matrix<T>(Basis.Columns, 1);
         for (var j = 0; !Basis.IsEmpty && j < x.Columns; j++)
         {
-            // Again while most of the vector cancels, since the rounding is relative to what it was.
-            var (before, norm) = (double.PositiveInfinity, Matrices.Norm<T>(x.ColumnAt(j), workspace));
-            for (var pass = 0; pass < MostProjections && norm < before / 2; pass++)
+            // Again while less and less is removed, since the rounding is relative to what was.
+            var (before, removed) = (double.PositiveInfinity, double.MaxValue);
+            for (var pass = 0; pass < MostProjections && removed < before / 2; pass++)
             {
                 Orthonormalization.Project(Basis, x.ColumnAt(j), coefficients, workspace);
-                (before, norm) = (norm, Matrices.Norm<T>(x.ColumnAt(j), workspace));
+                (before, removed) = (removed, Vectors.Norm<T>(coefficients.Column(0)));
             }
         }
     }

@@ -7,6 +7,25 @@ public unsafe class LapackTests
 {
     private static int _failedCalls;
 
+    /// <summary>OpenBLAS 0.3.21 reads a column past the matrices that it works in.</summary>
+    [Fact]
+    public void NothingIsReadPastTheCallersMatrices()
+    {
+        using var memory = new GuardedMemory();
+        using var workspace = new Workspace();
+        for (var n = 2; n < 24; n++)
+        {
+            var (a, values) = (Naive.Random<Complex>(n, n + 5, n), new double[n]);
+            var (u, vh) = (Naive.Identity(n), a);
+            LapackSvd.Factor<Complex>(Guarded(a), Guarded(u), values, Guarded(vh), workspace);
+            Check.Close(a.H.SingularValues(), values, 1e-12);
+            LapackEigen.Factor(Guarded(a.H.Gram()), values, workspace);
+            Check.Close(a.H.SingularValues(), [.. values.Reverse().Select(Math.Sqrt)], 1e-10);
+        }
+
+        MatrixSpan<Complex> Guarded(Naive matrix) => memory.Copy<Complex>(matrix, MatrixLayout.ColumnMajor);
+    }
+
     [Fact]
     public void AFloatWorkspaceAnswerIsRoundedUp()
     {

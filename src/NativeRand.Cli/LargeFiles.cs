@@ -1,0 +1,26 @@
+using System.CommandLine;
+using NativeRand.IO;
+
+namespace NativeRand.Cli;
+
+/// <summary>Reads a matrix for a command that can work from disk: a large .npy file stays there.</summary>
+internal static class LargeFiles
+{
+    /// <summary>Below this size the extra copy in memory is harmless, and saves reading the file in every pass.</summary>
+    private const long LeastBytes = 1L << 30;
+
+    public static Option<bool?> Stream { get; } = Options.Choice(
+        "--stream",
+        "Leave a .npy file on disk, and read it in each pass [default: above 1 GB or a quarter of the memory]",
+        ("yes", true),
+        ("no", false));
+
+    public static MatrixData Read(Job job, Argument<string> file)
+    {
+        var (path, streams) = (job.Arguments.GetRequiredValue(file), job.Arguments.GetValue(Stream));
+        var limit = Math.Min(LeastBytes, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4);
+        var isLarge = path.EndsWith(".npy", StringComparison.OrdinalIgnoreCase) && new FileInfo(path) is { Exists: true } info
+            && (info.ResolveLinkTarget(returnFinalTarget: true) as FileInfo ?? info).Length > limit;
+        return streams ?? isLarge ? job.Open(file) : job.Read(file);
+    }
+}

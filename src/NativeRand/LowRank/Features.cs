@@ -1,0 +1,129 @@
+using NativeRand.Kernels;
+using NativeRand.Operators;
+
+namespace NativeRand.LowRank;
+
+/// <summary>What PCA learns of the columns of its data before the SVD, and how it then centres and scales them.</summary>
+internal readonly ref struct Features<T>
+    where T : unmanaged, INumberBase<T>
+{
+    /// <summary>
+    /// Taking the mean from products, not from entries, multiplies their rounding by the mean over the spread. Up to this, it may.
+    /// </summary>
+    private const double MostOffset = 8;
+
+    /// <summary>A matrix-free A with more columns than this is not written out just for its total variance.</summary>
+    private const int MostWrittenOut = 512;
+
+    public Centring<T> Centring { get; init; }
+
+    /// <summary>The norm of each centred column, before scaling; empty if unknown.</summary>
+    public ReadOnlySpan<double> Spreads { get; init; }
+
+    /// <summary>What each column is divided by.</summary>
+    public ReadOnlySpan<double> Scales { get; init; }
+
+    /// <summary>The number of samples.</summary>
+    public long Count { get; init; }
+
+    /// <summary>The Frobenius norm of the centred and scaled data, or NaN if it is unknown.</summary>
+    public double Norm { get; private init; }
+
+    /// <summary>The same norm of what centring takes away.</summary>
+    public double Offset { get; private init; }
+
+    public int Passes { get; private init; }
+
+    public static Features<T> Of(scoped AnyMatrix<T> a, bool standardize, Scratch scratch, Workspace workspace)
+    {
+        var (n, root) = (a.Columns, Math.Sqrt(a.TotalRows));
+        var isRead = a.CanBeRead || standardize || n <= MostWrittenOut;
+        var mean = scratch.Span<T>(n);
+        var remainder = scratch.Zeros<T>(n, 1).Column(0);
+        var factors = scratch.Span<T>(n);
+        var scales = scratch.Span<double>(n);
+        var spreads = scratch.Span<double>(isRead ? n : 0);
+        var passes = isRead ? ColumnMoments.Compute(a, mean, remainder, spreads, workspace) : MeanByProduct(a, mean, workspace);
+
+        double norm = isRead ? 0 : double.NaN, offset = 0;
+        for (var j = 0; j < n; j++)
+        {
+            // Standardizing would blow the rounding of a constant up into a feature.
+            var least = standardize
+                ? Math.Max(2 * Scalar.Epsilon<T>() * Scalar.Abs(mean[j]), Math.ScaleB(1, 2 - Scalar.MaxExponent<T>()))
+                : 0;
+            var varies = !isRead || spreads[j] / root > least;
+            scales[j] = standardize && varies ? spreads[j] / root : 1;
+            factors[j] = Scalar.From<T>(varies ? 1 / scales[j] : 0);
+            norm = varies && isRead ? double.Hypot(norm, spreads[j] / scales[j]) : norm;
+            offset = varies ? double.Hypot(offset, root * Scalar.Abs(mean[j]) / scales[j]) : offset;
+        }
+
+        return new()
+        {
+            Centring = new() { Mean = mean, Remainder = remainder, Scales = factors, IsExplicit = offset > MostOffset * norm },
+            Spreads = spreads,
+            Scales = scales,
+            Count = a.TotalRows,
+            Norm = norm,
+            Offset = offset,
+            Passes = passes,
+        };
+    }
+
+    /// <summary>Some samples, centred and scaled. Nothing is copied, unless they are sparse and the mean is large.</summary>
+    public AnyMatrix<T> Apply(AnyMatrix<T> a, Scratch scratch)
+    {
+        if (!Centring.IsExplicit || a.Sparse is not { } sparse)
+        {
+            return a with { Centring = Centring };
+        }
+
+        // A column whose mean dwarfs its spread has hardly any zeros, so storing it centred costs next to nothing.
+        var rest = scratch.Span<T>(a.Columns);
+        var isOffset = scratch.Span<bool>(a.Columns);
+        for (var j = 0; j < a.Columns; j++)
+        {
+            isOffset[j] = Math.Sqrt(Count) * Scalar.Abs(Centring.Mean[j]) > MostOffset * Spreads[j];
+            rest[j] = isOffset[j] ? Centring.Remainder[j] : Centring.Mean[j];
+        }
+
+        return new(Subtract(sparse, isOffset)) { Split = a.Split, Centring = Centring with { Mean = rest, IsExplicit = false } };
+    }
+
+    private static int MeanByProduct(AnyMatrix<T> a, Span<T> mean, Workspace workspace)
+    {
+        using var scratch = workspace.Scope();
+        var weights = scratch.Matrix<T>(a.Rows, 1);
+        weights.Column(0).Fill(Scalar.From<T>(1.0 / a.TotalRows));
+        a.Adjoint.Apply(weights, MatrixSpan.Column(mean), workspace);
+        a.RequireFiniteProduct(MatrixSpan.Column(mean), workspace);
+        Vectors.Conjugate(mean);
+        return 1;
+    }
+
+    private SparseMatrix<T> Subtract(SparseMatrix<T> a, ReadOnlySpan<bool> columns)
+    {
+        var lines = a.Lines();
+        var count = checked(lines.Values.Length + (a.Rows * columns.Count(true)));
+        var (rowOf, columnOf, values, k) = (new int[count], new int[count], new T[count], 0);
+        lines.Values.CopyTo(values);
+        for (var line = 0; line < lines.Lines; line++)
+        {
+            for (; k < lines.Offsets[line + 1]; k++)
+            {
+                (rowOf[k], columnOf[k]) = a.IsCsr ? (line, lines.Indices[k]) : (lines.Indices[k], line);
+            }
+        }
+
+        for (var j = 0; j < a.Columns; j++)
+        {
+            for (var i = 0; columns[j] && i < a.Rows; i++, k++)
+            {
+                (rowOf[k], columnOf[k], values[k]) = (i, j, -Centring.Mean[j]);
+            }
+        }
+
+        return SparseMatrix.FromTriplets<T>(a.Rows, a.Columns, rowOf, columnOf, values, a.Layout);
+    }
+}

@@ -1,0 +1,14 @@
+namespace NativeRand.LowRank;
+
+/// <summary>How <see cref="TraceEstimator"/> uses its products.</summary>
+public enum TraceMethod
+{
+    /// <summary>
+    /// Each vector is a probe of what all the others miss (Epperly, Tropp and Webber, 2024). It takes two passes, and its error falls as
+    /// fast as the singular values do.
+    /// </summary>
+    XTrace,
+
+    /// <summary>The mean of ωᴴAω for random signs. Its memory is fixed, and its error falls as the inverse root of the products.</summary>
+    Hutchinson,
+}
