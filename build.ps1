@@ -4,6 +4,7 @@ Builds, tests, packs and measures NativeRand. Everything it makes goes to artifa
 
 .DESCRIPTION
 demo [FILE [RANK]]  a truncated SVD beside LAPACK's
+sample NAME [ARGS]  the sample in samples/NAME
 test                formatting, analyzers and every test
 cli                 the program artifacts/cli/nativerand
 pack                the NuGet packages, in artifacts/packages
@@ -11,7 +12,7 @@ bench [NAME]        the benchmarks whose names start with NAME, beside their pee
 #>
 [CmdletBinding()]
 param(
-    [Parameter(Position = 0)][ValidateSet('demo', 'test', 'cli', 'pack', 'bench', 'help')][string] $Target = 'help',
+    [Parameter(Position = 0)][ValidateSet('demo', 'sample', 'test', 'cli', 'pack', 'bench', 'help')][string] $Target = 'help',
     [Parameter(ValueFromRemainingArguments)][string[]] $Rest = @()
 )
 
@@ -82,6 +83,14 @@ switch ($Target) {
     'demo' {
         Invoke-Build build samples/Demo
         Invoke-Program Demo
+    }
+    'sample' {
+        [string[]] $names = @((Get-ChildItem (Join-Path $PSScriptRoot 'samples') -Directory).Name)
+        [string] $name = $names -eq ($Rest | Select-Object -First 1) | Select-Object -First 1
+        if (-not $name) { "The samples are: $($names -join ', ')."; exit 2 }
+        $Rest = @($Rest | Select-Object -Skip 1)
+        Invoke-Build build "samples/$name"
+        Invoke-Program $name
     }
     'test' { Invoke-Tests }
     'cli' {

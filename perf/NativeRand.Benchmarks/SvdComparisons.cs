@@ -35,7 +35,7 @@ internal static class SvdComparisons
             () => peer.Call("svd.power_gemms", new() { ["path"] = path, ["width"] = Rank + 10, ["pairs"] = 3 }));
 
         Judge(trials[0], trials[1], Harmonic, target: 3);
-        trials[2].Print("subspace, p = 10, q = 2", Error(trials[2], Harmonic));
+        trials[2].Print("subspace, p = 10, q = 2", trials[2].LargestError(Harmonic));
         trials[3].Print("its six GEMMs");
         Target.AtMost("time over the GEMMs", trials[2].Seconds / trials[3].Seconds, 1.3);
     }
@@ -61,11 +61,9 @@ internal static class SvdComparisons
     }
 
     private static void Judge(Trial ours, Trial theirs, double[] exact, double target) =>
-        Target.SpeedUp(ours, "scikit-learn", theirs, target, (Error(ours, exact), Error(theirs, exact)));
+        Target.SpeedUp(ours, "scikit-learn", theirs, target, (ours.LargestError(exact), theirs.LargestError(exact)));
 
     private static (double[], string) Describe<T>(SvdResult<T> svd)
         where T : unmanaged => (svd.SingularValues, $"{svd.Report.Passes} passes");
 
-    private static double Error(Trial trial, double[] exact) =>
-        trial.Values.Zip(exact, (value, truth) => Math.Abs(value - truth) / truth).Max();
 }

@@ -47,6 +47,9 @@ internal sealed record Trial(double Seconds, double[] Values, string Text = "")
         return best;
     }
 
+    /// <summary>The largest relative error of a value.</summary>
+    public double LargestError(double[] exact) => Values.Zip(exact, (value, truth) => Math.Abs(value - truth) / truth).Max();
+
     public void Print(string name, double? error = null) =>
         Console.WriteLine($"  {name,-30}{Seconds * 1000,11:F2} ms  {(error is null ? "" : $"error {error:0.0e+00}  ")}{Text}");
 }
