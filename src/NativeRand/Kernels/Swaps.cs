@@ -50,11 +50,17 @@ internal static class Swaps
             source.Line(places[i]).CopyTo(destination.Line(i));
         }
 
-        for (var j = 0; (source.IsColumnMajor || destination.IsColumnMajor) && j < source.Columns; j++)
+        // In tiles, so that neither side walks across more pages than the TLB holds.
+        foreach (var columns in new Interval(0, source.IsColumnMajor || destination.IsColumnMajor ? source.Columns : 0).Chunks(8))
         {
             for (var i = 0; i < destination.Rows; i++)
             {
-                destination[i, j] = source[places[i], j];
+                ref var from = ref Unsafe.AsRef(in source[places[i], columns.Start]);
+                ref var to = ref destination.Slice(i, columns.Start, 1, columns.Length).Origin;
+                for (nint j = 0; j < columns.Length; j++)
+                {
+                    Unsafe.Add(ref to, j * destination.ColumnStride) = Unsafe.Add(ref from, j * source.ColumnStride);
+                }
             }
         }
     }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using NativeRand.Factorizations;
 using NativeRand.Kernels;
 using NativeRand.Operators;
@@ -27,7 +28,7 @@ internal static class FixedAccuracySkeleton
         {
             using var scratch = workspace.Scope();
             var count = (int)Math.Min(mostRank, (long)FirstCount << attempt);
-            var skeleton = new Skeleton<T>(a, count, options, scratch, workspace);
+            var skeleton = new Skeleton<T>(a, count, mustProject: true, options, scratch, workspace);
             var gram = scratch.Matrix<T>(count, count);
             Products.Gram(skeleton.Factors.Transpose(), gram, workspace);
             Matrices.MirrorUpper(gram);

@@ -1,3 +1,4 @@
+using System.Numerics;
 using NativeRand.Kernels;
 using NativeRand.Operators;
 using NativeRand.Threading;
@@ -149,7 +150,7 @@ public static class InterpolativeDecomposition
         }
 
         var input = new CheckedOperator<T>(a, scratch, workspace);
-        var skeleton = new Skeleton<T>(input, columns.Length, options, scratch, workspace);
+        var skeleton = new Skeleton<T>(input, columns.Length, mustProject: false, options, scratch, workspace);
         skeleton.Write(columns, z);
         var report = new ConvergenceReport
         {

@@ -1,3 +1,4 @@
+using System.Numerics;
 using NativeRand.Factorizations;
 using NativeRand.Interop;
 using NativeRand.Kernels;
@@ -21,12 +22,12 @@ internal static class RowExtractionSvd
     public static ConvergenceReport Run<T>(CheckedOperator<T> a, SvdFactors<T> svd, SvdOptions options, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
-        // The sketch is twice as wide as the rows kept are many, or their coefficients would fit its noise.
-        var kept = (int)Math.Min(a.Order, svd.Rank + (svd.Rank / 2L) + options.Oversampling);
+        // The sketch is three times as wide as the rows kept are many, or their coefficients would fit its noise.
+        var kept = (int)Math.Min(a.Order, (2L * svd.Rank) + options.Oversampling);
         var kind = options.Sketch != default ? options.Sketch : Scalar.IsComplex<T>() ? SketchKind.Fourier : SketchKind.Hartley;
         LapackSvd.RequireFeasible(kept);
         using var scratch = workspace.Scope();
-        var y = scratch.Matrix<T>(a.Rows, (int)Math.Min(a.Columns, 2L * kept), MatrixLayout.RowMajor);
+        var y = scratch.Matrix<T>(a.Rows, (int)Math.Min(a.Columns, 3L * kept), MatrixLayout.RowMajor);
         FirstSketch.Right(a, kind, options.Seed, y, workspace);
 
         // A ≈ X·A[rows, :], where X = Q·R and A[rows, :]ᴴ = W·S.

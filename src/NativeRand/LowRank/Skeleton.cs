@@ -1,3 +1,4 @@
+using System.Numerics;
 using NativeRand.Factorizations;
 using NativeRand.Kernels;
 using NativeRand.Operators;
@@ -7,8 +8,8 @@ using NativeRand.Sketching;
 namespace NativeRand.LowRank;
 
 /// <summary>
-/// The first steps of a pivoted QR of A, in two passes: a sketch chooses the columns, and A is then projected on them. Coefficients from
-/// that projection are the best for those columns.
+/// The first steps of a pivoted QR of A. A sketch chooses the columns. Their coefficients come from that sketch too, or are made the best
+/// for those columns by projecting A on them.
 /// </summary>
 internal readonly ref struct Skeleton<T>
     where T : unmanaged, INumberBase<T>
@@ -19,36 +20,50 @@ internal readonly ref struct Skeleton<T>
     private readonly ReadOnlyMatrixSpan<T> _probed;
     private readonly Workspace _workspace;
 
-    public Skeleton(CheckedOperator<T> a, int count, SkeletonOptions options, Scratch scratch, Workspace workspace)
+    public Skeleton(CheckedOperator<T> a, int count, bool mustProject, SkeletonOptions options, Scratch scratch, Workspace workspace)
     {
+        // Twice as many rows as columns to choose keep the last choices as good as the first.
+        var sketched = scratch.Matrix<T>((int)Math.Min(a.Rows, (2L * count) + 10), a.Columns);
         var pivots = scratch.Span<int>(a.Columns);
-        var left = scratch.Matrix<T>(a.Rows, count + Probes, MatrixLayout.RowMajor);
-        var right = scratch.Matrix<T>(a.Columns, count + Probes, MatrixLayout.RowMajor);
-        var factors = scratch.Matrix<T>(count, a.Columns);
-        var q = left.FirstColumns(count);
-        Choose(a, pivots, count, options, workspace);
+        Sample(a, sketched.Transpose(), options, workspace);
+        PivotedQrDriver.Run(sketched, pivots, scratch.Span<T>(count), options.Seed, workspace);
 
-        a.CopyColumns(pivots[..count], q);
-        Orthonormalization.Factor(q, factors.FirstColumns(count), workspace);
-        new RandomStream((ulong)options.Seed).ForProbes().Gaussian(left.From(0, count));
+        // The projection costs half as much as a dense sketch, but twice as much as a sparse one.
+        var projects = mustProject || options.PowerIterations > 0 || new Sketch(default, sketched.Rows, a.Rows).IsDense;
+        var width = projects ? count : 0;
+        var left = scratch.Matrix<T>(a.Rows, width + Probes, MatrixLayout.RowMajor);
+        var right = scratch.Matrix<T>(a.Columns, width + Probes, MatrixLayout.RowMajor);
+        var factors = sketched.FirstRows(count);
+        if (projects)
+        {
+            a.CopyColumns(pivots[..count], left.FirstColumns(count));
+            Orthonormalization.Factor(left.FirstColumns(count), factors.FirstColumns(count), workspace);
+        }
+
+        new RandomStream((ulong)options.Seed).ForProbes().Gaussian(left.From(0, width));
         a.ApplyAdjoint(left, right);
-        Swaps.GatherRows<T>(right.FirstColumns(count), pivots[count..], factors.From(0, count).Transpose());
-        Matrices.Conjugate(factors.From(0, count));
+        if (projects)
+        {
+            Swaps.GatherRows<T>(right.FirstColumns(count), pivots[count..], factors.From(0, count).Transpose());
+        }
 
-        Q = q;
+        // Both the sketch and the projection came as adjoints, and were only transposed.
+        Matrices.Conjugate(factors.From(0, width));
+
+        Q = left.FirstColumns(width);
         Pivots = pivots;
         Factors = factors;
-        _probed = right.From(0, count);
+        _probed = right.From(0, width);
         _workspace = workspace;
     }
 
-    /// <summary>An orthonormal basis of the chosen columns, in their order.</summary>
+    /// <summary>After a projection, an orthonormal basis of the chosen columns, in their order.</summary>
     public ReadOnlyMatrixSpan<T> Q { get; }
 
     /// <summary>All columns, the chosen ones first.</summary>
     public ReadOnlySpan<int> Pivots { get; }
 
-    /// <summary>QᴴA with its columns in that order, which begins with a triangle.</summary>
+    /// <summary>QᴴA, or the R of the sketch, with its columns in that order. It begins with a triangle.</summary>
     public ReadOnlyMatrixSpan<T> Factors { get; }
 
     /// <summary>Writes as many columns as there is room for, and their Z.</summary>
@@ -70,15 +85,13 @@ internal readonly ref struct Skeleton<T>
         return norm > 0 ? Matrices.Norm<T>(missed, _workspace) / norm : 0;
     }
 
-    /// <summary>Twice as many rows as columns to choose keep the last choices as good as the first.</summary>
-    private static void Choose(CheckedOperator<T> a, Span<int> pivots, int count, SkeletonOptions options, Workspace workspace)
+    /// <summary>Y ← Aᴴ·Sᴴ, and then the power steps.</summary>
+    private static void Sample(CheckedOperator<T> a, MatrixSpan<T> y, SkeletonOptions options, Workspace workspace)
     {
         using var scratch = workspace.Scope();
-        var width = (int)Math.Min(a.Rows, (2L * count) + 10);
-        var steps = width < a.Order ? options.PowerIterations : 0;
-        var y = scratch.Matrix<T>(a.Columns, width, MatrixLayout.RowMajor);
-        var w = scratch.Matrix<T>(steps > 0 ? a.Rows : 0, width, MatrixLayout.RowMajor);
-        var r = scratch.Matrix<T>(steps > 0 ? width : 0, width);
+        var steps = y.Columns < a.Order ? options.PowerIterations : 0;
+        var w = scratch.Matrix<T>(steps > 0 ? a.Rows : 0, y.Columns, MatrixLayout.RowMajor);
+        var r = scratch.Matrix<T>(steps > 0 ? y.Columns : 0, y.Columns);
         FirstSketch.Right(a.Adjoint, SketchKind.Automatic, options.Seed, y, workspace);
         for (var step = 0; step < steps; step++)
         {
@@ -87,7 +100,5 @@ internal readonly ref struct Skeleton<T>
             Orthonormalization.Factor(w, r, workspace, roughly: true);
             a.ApplyAdjoint(w, y);
         }
-
-        PivotedQrDriver.Run(y.Transpose(), pivots, scratch.Span<T>(count), options.Seed, workspace);
     }
 }

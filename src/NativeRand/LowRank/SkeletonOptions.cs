@@ -8,6 +8,7 @@ public readonly struct SkeletonOptions
 {
     /// <summary>
     /// Power steps before the lines are chosen; the default is 0. Each costs two passes, and helps where the singular values decay slowly.
+    /// With any, the coefficients are the best for the chosen lines.
     /// </summary>
     public int PowerIterations { get; init; }
 

@@ -30,7 +30,7 @@ public readonly struct SvdOptions
     /// </summary>
     public int BlockSize { get; init; }
 
-    /// <summary>Subspace iteration: p, the vectors beyond the rank; the default is 10. Row extraction keeps 1.5·rank + p rows.</summary>
+    /// <summary>Subspace iteration: p, the vectors beyond the rank; the default is 10. Row extraction keeps 2·rank + p rows.</summary>
     public int Oversampling { get => _oversampling ?? 10; init => _oversampling = value; }
 
     /// <summary>Subspace iteration: q, the number of power steps; the default is 2. Each costs two passes.</summary>

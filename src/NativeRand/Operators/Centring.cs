@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using NativeRand.Kernels;
 
@@ -48,31 +49,7 @@ internal readonly ref struct Centring<T>
     }
 
     /// <summary>Centres and scales some rows of the columns from <paramref name="first"/> on, in place.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Centre(MatrixSpan<T> block, int first)
-    {
-        for (var line = 0; !IsEmpty && line < block.Lines; line++)
-        {
-            var entries = block.Line(line);
-            var (j, step) = block.IsColumnMajor ? (first + line, 0) : (first, 1);
-            var i = 0;
-            for (; Vector<T>.IsSupported && i <= entries.Length - Vector<T>.Count; i += Vector<T>.Count)
-            {
-                var k = j + (i * step);
-                var centred = new Vector<T>(entries[i..]) - Lanes(Mean, k, step) - Lanes(Remainder, k, step);
-                (centred * Lanes(Scales, k, step)).CopyTo(entries[i..]);
-            }
-
-            for (; i < entries.Length; i++)
-            {
-                var k = j + (i * step);
-                entries[i] = (entries[i] - Mean[k] - Remainder[k]) * Scales[k];
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<T> Lanes(ReadOnlySpan<T> values, int k, int step) => step == 0 ? new(values[k]) : new(values[k..]);
+    public void Centre(MatrixSpan<T> block, int first) => Offsets<T>.Remove(block, Mean[first..], Remainder[first..], Scales[first..]);
 
     private void ScaleRows(MatrixSpan<T> block)
     {

@@ -1,3 +1,4 @@
+using System.Numerics;
 using NativeRand.Interop;
 using NativeRand.Kernels;
 using NativeRand.Threading;
@@ -19,6 +20,9 @@ internal readonly unsafe ref struct Panels<T>
 
     /// <summary>The shortest read that is worth its call, when panels run across the stored lines.</summary>
     private const int LeastReadBytes = 16 << 10;
+
+    /// <summary>A piece of this size is still in the second-level cache when it is centred.</summary>
+    private const int CentredBytes = 256 << 10;
 
     /// <summary>How many panels ahead each thread announces.</summary>
     private const int Lead = 4;
@@ -163,6 +167,23 @@ internal readonly unsafe ref struct Panels<T>
 
     private void Read(int row, int column, MatrixSpan<T> block)
     {
+        if (_centring.IsEmpty)
+        {
+            Fetch(row, column, block);
+            return;
+        }
+
+        foreach (var lines in new Interval(0, block.Lines).Chunks(Math.Max(1, CentredBytes / sizeof(T) / Math.Max(1, block.LineLength))))
+        {
+            var (down, across) = block.IsColumnMajor ? (0, lines.Start) : (lines.Start, 0);
+            var piece = block.IsColumnMajor ? block.ColumnBlock(lines) : block.RowBlock(lines);
+            Fetch(row + down, column + across, piece);
+            _centring.Centre(piece, column + across);
+        }
+    }
+
+    private void Fetch(int row, int column, MatrixSpan<T> block)
+    {
         if (_streamed is null)
         {
             _dense.Slice(row, column, block.Rows, block.Columns).CopyTo(block);
@@ -171,8 +192,6 @@ internal readonly unsafe ref struct Panels<T>
         {
             _streamed.Read(row, column, block);
         }
-
-        _centring.Centre(block, column);
     }
 
     private readonly ref struct Blocks

@@ -19,7 +19,7 @@ public abstract class SkeletonTests<T>
         foreach (var matrix in Harness.Storages<T>(A).Append(new CountingMatrix<T>(A.To<T>())))
         {
             var id = InterpolativeDecomposition.Compute(matrix, 20, side);
-            var error = A - Rebuild(id, side);
+            var error = A - Rebuild(A, id, side);
             Check.AtMost(LowRankInputs.Norm(error), 5 * Values[20]);
             Check.AtMost(Math.Max(Naive.Of(id.X).MaxAbs, Naive.Of(id.Z).MaxAbs), 2);
             Assert.InRange(id.Report.ErrorEstimate, error.Norm / A.Norm / 2, error.Norm / A.Norm * 2);
@@ -30,8 +30,24 @@ public abstract class SkeletonTests<T>
             var tolerance = typeof(T) == typeof(float) ? 1e-4 : 1e-9;
             var id = InterpolativeDecomposition.Compute(A.To<T>(), new ErrorTolerance(tolerance) { Norm = norm }, side);
             Assert.True(id.Report.Converged);
-            Check.AtMost(LowRankInputs.Norm(A - Rebuild(id, side), norm), tolerance * LowRankInputs.Norm(A, norm));
+            Check.AtMost(LowRankInputs.Norm(A - Rebuild(A, id, side), norm), tolerance * LowRankInputs.Norm(A, norm));
             Check.AtMost(id.Report.Rank, Values.Count(value => value > tolerance / 8));
+        }
+    }
+
+    [Theory]
+    [InlineData(0, 2.5)]
+    [InlineData(1, 1.8)]
+    public void CoefficientsFromASparseSketchAreNearlyTheBest(int steps, double factor)
+    {
+        var values = Svds.Spectrum("slow", 180);
+        var a = Naive.WithSpectrum<T>(400, 180, values);
+        foreach (var side in Enum.GetValues<InterpolativeSide>())
+        {
+            var id = InterpolativeDecomposition.Compute(a.To<T>(), 30, side, new() { PowerIterations = steps });
+            var error = (a - Rebuild(a, id, side)).Norm;
+            Check.AtMost(error, factor * Math.Sqrt(values.Skip(30).Sum(value => value * value)));
+            Assert.InRange(id.Report.ErrorEstimate * a.Norm, error / 1.5, error * 1.5);
         }
     }
 
@@ -86,13 +102,13 @@ public abstract class SkeletonTests<T>
         Assert.Equal(InterpolativeDecomposition.Compute(a, 9).Columns, columns);
     }
 
-    private static Naive Rebuild(InterpolativeResult<T> id, InterpolativeSide side)
+    private static Naive Rebuild(Naive a, InterpolativeResult<T> id, InterpolativeSide side)
     {
         var (rows, columns) = (side != InterpolativeSide.Columns, side != InterpolativeSide.Rows);
         var core = Naive.Of(
-            rows ? id.Rows.Length : A.Rows,
-            columns ? id.Columns.Length : A.Columns,
-            (i, j) => A[rows ? id.Rows[i] : i, columns ? id.Columns[j] : j]);
+            rows ? id.Rows.Length : a.Rows,
+            columns ? id.Columns.Length : a.Columns,
+            (i, j) => a[rows ? id.Rows[i] : i, columns ? id.Columns[j] : j]);
         core = rows ? Naive.Of(id.X) * core : core;
         return columns ? core * Naive.Of(id.Z) : core;
     }
