@@ -1,0 +1,130 @@
+using System.Runtime.CompilerServices;
+using NativeRand.Factorizations;
+using NativeRand.Kernels;
+
+namespace NativeRand.Hierarchical;
+
+/// <summary>
+/// An interpolative basis U = Pᵀ·[E; I]. The permutation puts the redundant rows first and the skeleton last, and E gives the
+/// former from the latter. Its methods work in place on packed row-major blocks.
+/// </summary>
+internal sealed class Basis<T>
+    where T : unmanaged, INumberBase<T>
+{
+    private readonly int[] _swaps;
+    private readonly DenseMatrix<T> _coefficients;
+
+    private Basis(int[] swaps, DenseMatrix<T> coefficients, bool isCut) => (_swaps, _coefficients, IsCut) = (swaps, coefficients, isCut);
+
+    public int Size => Redundant + Rank;
+
+    public int Rank => _coefficients.Columns;
+
+    public int Redundant => _coefficients.Rows;
+
+    /// <summary>Whether the rank limit, and not the threshold, ended the skeleton.</summary>
+    public bool IsCut { get; }
+
+    public bool IsOdd => SmallBlocks.IsOdd(_swaps);
+
+    public long Bytes => _coefficients.Bytes() + (sizeof(int) * _swaps.LongLength);
+
+    /// <summary>E.</summary>
+    public MatrixSpan<T> Coefficients => _coefficients;
+
+    /// <summary>The basis of rank 0.</summary>
+    public static Basis<T> Empty(int size) => new([], new(size, 0), isCut: false);
+
+    /// <summary>The row interpolative decomposition: sample ≈ U·sample[skeleton, :].</summary>
+    /// <param name="sample">A row-major matrix, which is overwritten.</param>
+    /// <param name="weights">How much the error in each row counts; empty for all alike.</param>
+    /// <param name="threshold">The weighted norm that the error of a row may have. Rounding sets a floor under it.</param>
+    /// <param name="maxRank">The largest skeleton.</param>
+    /// <param name="workspace">Scratch memory.</param>
+    public static Basis<T> Of(MatrixSpan<T> sample, ReadOnlySpan<double> weights, double threshold, int maxRank, Workspace workspace)
+    {
+        using var scratch = workspace.Scope();
+        var a = sample.Transpose();
+        if (!weights.IsEmpty)
+        {
+            Diagonal.ScaleColumns(a, weights);
+        }
+
+        var size = sample.Rows;
+        var pivots = scratch.Span<int>(size);
+        var tau = scratch.Span<T>((int)Math.Min(Math.Min(a.Rows, size), maxRank + 1L));
+        var norm = Matrices.Norm<T>(a, workspace);
+        if (norm <= threshold)
+        {
+            return Empty(size);
+        }
+
+        var steps = PivotedQrDriver.Run(a, pivots, tau, norm, threshold, options: default, mayUseCqrrpt: false, workspace);
+        var needed = Truncation.NumericalRank<T>(a, steps, Math.Max(threshold / Scalar.Abs(a[0, 0]), 4 * Scalar.Epsilon<T>()));
+        var rank = Math.Min(needed, maxRank);
+
+        var z = scratch.Matrix<T>(rank, size);
+        Interpolation.Coefficients<T>(a, new Interval(0, size).List(scratch), z, workspace);
+        int[] order = [.. pivots[rank..], .. pivots[..rank]];
+        var coefficients = new DenseMatrix<T>(z.From(0, rank).Transpose());
+        if (!weights.IsEmpty)
+        {
+            Unweigh(coefficients, order, weights, scratch.Span<double>(size));
+        }
+
+        Swaps.FromChosen(order);
+        return new(order, coefficients, needed > rank);
+    }
+
+    /// <summary>Reorders a list as the rows are, and returns its skeleton.</summary>
+    public Span<TItem> Select<TItem>(Span<TItem> items)
+    {
+        Swaps.Apply(_swaps, items);
+        return items[Redundant..];
+    }
+
+    /// <summary>X ← P·X. Returns the skeleton's rows.</summary>
+    public MatrixSpan<T> Select(MatrixSpan<T> x)
+    {
+        SmallBlocks.ExchangeRows(_swaps, x);
+        return x.From(Redundant, 0);
+    }
+
+    /// <summary>Returns Uᴴ·X, in the last rows of X.</summary>
+    public MatrixSpan<T> Restrict(MatrixSpan<T> x)
+    {
+        var skeleton = Select(x);
+        SmallBlocks.Multiply(Coefficients.Adjoint, x.FirstRows(Redundant), skeleton, beta: 1);
+        return skeleton;
+    }
+
+    /// <summary>Y ← Y + U·X.</summary>
+    public void Extend(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y)
+    {
+        Matrices.AddScaledSerially(1, x, Select(y));
+        SmallBlocks.Multiply(Coefficients, x, y.FirstRows(Redundant), beta: 1);
+        SmallBlocks.ExchangeRows(_swaps, y, undo: true);
+    }
+
+    /// <summary>X ← [I −E; 0 I]·P·X, which takes U to [0; I]: the leading rows become what interpolation leaves of them.</summary>
+    public void Decouple(MatrixSpan<T> x) => SmallBlocks.Multiply(Coefficients, Select(x), x.FirstRows(Redundant), alpha: -1, beta: 1);
+
+    /// <summary>The adjoint of <see cref="Decouple"/>.</summary>
+    public void DecoupleAdjoint(MatrixSpan<T> x)
+    {
+        SmallBlocks.Multiply(Coefficients.Adjoint, x.FirstRows(Redundant), x.From(Redundant, 0), alpha: -1, beta: 1);
+        SmallBlocks.ExchangeRows(_swaps, x, undo: true);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Unweigh(MatrixSpan<T> e, ReadOnlySpan<int> order, ReadOnlySpan<double> weights, Span<double> factors)
+    {
+        for (var i = 0; i < order.Length; i++)
+        {
+            factors[i] = i < e.Rows ? 1 / weights[order[i]] : weights[order[i]];
+        }
+
+        Diagonal.ScaleRows(e, factors[..e.Rows]);
+        Diagonal.ScaleColumns(e, factors[e.Rows..]);
+    }
+}

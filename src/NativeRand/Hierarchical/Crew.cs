@@ -1,0 +1,43 @@
+using NativeRand.Threading;
+
+namespace NativeRand.Hierarchical;
+
+/// <summary>The team with a workspace for each thread, for work on nodes whose sizes are not known beforehand.</summary>
+internal sealed class Crew : IDisposable
+{
+    /// <summary>Enough parts to even out unequal nodes.</summary>
+    private const int PartsPerThread = 64;
+
+    private readonly Workspace[] _workspaces = [.. Enumerable.Range(0, ThreadTeam.MaxThreads).Select(_ => new Workspace())];
+
+    /// <summary>The calling thread's.</summary>
+    public Workspace Workspace => _workspaces[0];
+
+    /// <summary>Shares the items out. A single one stays on the calling thread, where its own products can use the team.</summary>
+    public void ForEach<TView>(Interval items, TView view, Action<int, TView, Workspace> work)
+        where TView : allows ref struct
+    {
+        var threads = Math.Min(_workspaces.Length, items.Length);
+        ThreadTeam.For(new Plan(Math.Min(items.Length, threads * PartsPerThread), threads), view, (part, view) =>
+        {
+            var share = part.Of(items.Length);
+            for (var i = share.Start; i < share.End; i++)
+            {
+                work(items.Start + i, view, _workspaces[part.Thread]);
+            }
+        });
+    }
+
+    public void ForEach(Interval items, Action<int, Workspace> work) => ForEach(items, 0, (i, _, workspace) => work(i, workspace));
+
+    public void ForEach<TItem>(IReadOnlyList<TItem> items, Action<TItem, Workspace> work) =>
+        ForEach(new Interval(0, items.Count), (i, workspace) => work(items[i], workspace));
+
+    public void Dispose()
+    {
+        foreach (var workspace in _workspaces)
+        {
+            workspace.Dispose();
+        }
+    }
+}

@@ -1,0 +1,138 @@
+using NativeRand.Kernels;
+using NativeRand.Randomness;
+using NativeRand.Threading;
+
+namespace NativeRand.Hierarchical;
+
+/// <summary>Measures a matrix, and its distance from a compression: by power iteration, or without products from whole rows.</summary>
+internal sealed class ErrorProbe<T>(Source<T> source, int checkedRows, RandomStream random, Crew crew)
+    where T : unmanaged, INumberBase<T>
+{
+    private const int Width = 4, Passes = 3;
+
+    /// <summary>The rows that are read at a time, at least, and the columns that a thread reads of them.</summary>
+    private const int FewRows = 8, Stretch = 2048;
+
+    private readonly ClusterTree _tree = source.Tree;
+
+    private delegate void Product(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool adjoint, Workspace workspace);
+
+    /// <summary>‖A‖₂, from below.</summary>
+    public double Norm() => source.HasProducts ? PowerNorm(source.Multiply, random) : NormFromRows();
+
+    public double Norm(HierarchicalMatrix<T> h) => PowerNorm(h.Multiply, random);
+
+    /// <summary>‖A − H‖₂, from fresh random numbers for each attempt.</summary>
+    public double Distance(HierarchicalMatrix<T> h, int attempt) => !source.HasProducts
+        ? DistanceFromRows(h, random.Fork(attempt))
+        : PowerNorm(
+            (x, y, adjoint, workspace) =>
+            {
+                using var scratch = workspace.Scope();
+                var approximate = scratch.Matrix<T>(y.Rows, y.Columns);
+                source.Multiply(x, y, adjoint, workspace);
+                h.Multiply(x, approximate, adjoint, workspace);
+                Matrices.AddScaled<T>(-1, approximate, y);
+            },
+            random.Fork(attempt));
+
+    private double PowerNorm(Product multiply, RandomStream stream)
+    {
+        using var scratch = crew.Workspace.Scope();
+        MatrixSpan<T> x = scratch.Matrix<T>(_tree.Size, Width), y = scratch.Matrix<T>(_tree.Size, Width);
+        Span<double> before = scratch.Span<double>(Width), after = scratch.Span<double>(Width);
+        double norm = 0;
+        stream.Gaussian(y);
+        for (var pass = 0; pass < Passes && _tree.Size > 0; pass++)
+        {
+            y.CopyTo(x);
+            Columns.Normalize(x, before, crew.Workspace);
+            Columns.Norms<T>(x, before, crew.Workspace);
+            multiply(x, y, adjoint: pass % 2 == 1, crew.Workspace);
+            Columns.Norms<T>(y, after, crew.Workspace);
+            for (var j = 0; j < Width; j++)
+            {
+                norm = Math.Max(norm, before[j] == 0 ? 0 : after[j] / before[j]);
+            }
+        }
+
+        return norm;
+    }
+
+    /// <summary>The norm is at least that of a row, and about a typical row's sum where the entries have one sign.</summary>
+    private double NormFromRows()
+    {
+        using var scratch = crew.Workspace.Scope();
+        var positions = Spread(FewRows, random);
+        var rows = scratch.Matrix<T>(_tree.Size, positions.Length);
+        ReadRows(positions, rows);
+        var (sums, largest) = (new double[positions.Length], 0.0);
+        for (var i = 0; i < positions.Length; i++)
+        {
+            var sum = T.Zero;
+            foreach (var entry in rows.Line(i))
+            {
+                sum += entry;
+            }
+
+            (sums[i], largest) = (Scalar.Abs(sum), Math.Max(largest, Vectors.Norm<T>(rows.Line(i))));
+        }
+
+        return Math.Max(largest, sums.Order().ElementAtOrDefault(sums.Length / 2));
+    }
+
+    /// <summary>
+    /// The blocks of one level share no row or column, so the level has the norm of one block, which is about √size times that of a
+    /// row of it. The Frobenius norm of the whole error would overstate the spectral norm by up to √N.
+    /// </summary>
+    private double DistanceFromRows(HierarchicalMatrix<T> h, RandomStream stream)
+    {
+        var (checks, total, worstRow) = (Spread(checkedRows, stream), 0.0, 0.0);
+        foreach (var positions in checks.Chunk(Math.Max(FewRows, (1 << 18) / Math.Max(_tree.Size, 1))))
+        {
+            using var scratch = crew.Workspace.Scope();
+            MatrixSpan<T> errors = scratch.Zeros<T>(_tree.Size, positions.Length), rows = scratch.Matrix<T>(_tree.Size, positions.Length);
+            for (var i = 0; i < positions.Length; i++)
+            {
+                errors[_tree.IndexAt(positions[i]), i] = T.One;
+            }
+
+            h.Multiply(errors, rows, adjoint: true, crew.Workspace);
+            _tree.Gather<T>(rows, errors);
+            ReadRows(positions, rows);
+            Matrices.AddScaled<T>(-1, rows, errors);
+            for (var i = 0; i < positions.Length; i++)
+            {
+                worstRow = Math.Max(worstRow, Vectors.Norm<T>(errors.Line(i)));
+                for (var node = _tree.LeafAt(positions[i]); node > 0; node = _tree[node].Parent)
+                {
+                    var inBlock = Vectors.Norm<T>(errors.Line(i)[_tree[ClusterTree.Sibling(node)].Positions.Range]);
+                    total = double.Hypot(total, inBlock * Math.Sqrt((double)_tree[node].Size / checks.Length));
+                }
+            }
+        }
+
+        return Math.Max(total, worstRow);
+    }
+
+    /// <summary>One random position from each of some equal stretches.</summary>
+    private int[] Spread(int count, RandomStream stream)
+    {
+        var words = new ulong[Math.Min(count, _tree.Size)];
+        stream.Words(line: 0, start: 0, words);
+        return [.. words.Select((word, i) =>
+        {
+            var stretch = new Part(i, words.Length, Thread: 0).Of(_tree.Size);
+            return stretch.Start + (int)RandomStream.Below(stretch.Length, word);
+        })];
+    }
+
+    /// <summary>Writes the adjoints of some rows, in the tree's order.</summary>
+    private void ReadRows(int[] positions, MatrixSpan<T> rows) =>
+        crew.ForEach(new Interval(0, Interval.Units(_tree.Size, Stretch)), rows, (piece, rows, workspace) =>
+        {
+            using var scratch = workspace.Scope();
+            var columns = new Interval(piece * Stretch, Math.Min(Stretch, _tree.Size - (piece * Stretch)));
+            source.Read(columns.List(scratch), positions, rows.RowBlock(columns), adjoint: true, workspace);
+        });
+}

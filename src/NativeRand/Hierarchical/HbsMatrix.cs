@@ -1,0 +1,95 @@
+using NativeRand.Operators;
+
+namespace NativeRand.Hierarchical;
+
+/// <summary>Compresses a square matrix to HBS form, whose nested bases allow products and solves in O(N·k).</summary>
+/// <remarks>The element type is <see cref="float"/>, <see cref="double"/> or <see cref="Complex"/>. The ranks k are found.</remarks>
+public static class HbsMatrix
+{
+    /// <summary>The rows that measure the error of a kernel matrix, by default.</summary>
+    private const int CheckedRows = 8;
+
+    /// <summary>Compresses from O(k) products with A and Aᴴ, and from O(N·k) entries if the matrix is dense or sparse.</summary>
+    /// <param name="a">The matrix, which is not modified.</param>
+    /// <param name="tolerance">The error allowed in the spectral norm, relative to ‖A‖₂.</param>
+    /// <param name="options">The settings.</param>
+    /// <exception cref="ArgumentException">A size or a setting is wrong, or the matrix holds a NaN or an infinity.</exception>
+    public static HbsMatrix<T> Compress<T>(ReadOnlyMatrixSpan<T> a, double tolerance, HierarchicalOptions options = default)
+        where T : unmanaged, INumberBase<T> =>
+        PinnedMatrix<T>.During(a, pinned => Sample(new Source<T>(pinned, options.Tree), tolerance, options));
+
+    /// <inheritdoc cref="Compress{T}(ReadOnlyMatrixSpan{T}, double, HierarchicalOptions)"/>
+    public static HbsMatrix<T> Compress<T>(MatrixSpan<T> a, double tolerance, HierarchicalOptions options = default)
+        where T : unmanaged, INumberBase<T> => Compress(a.ReadOnly, tolerance, options);
+
+    /// <inheritdoc cref="Compress{T}(ReadOnlyMatrixSpan{T}, double, HierarchicalOptions)"/>
+    public static HbsMatrix<T> Compress<T>(DenseMatrix<T> a, double tolerance, HierarchicalOptions options = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        ArgumentNullException.ThrowIfNull(a);
+        return Compress(a.Span, tolerance, options);
+    }
+
+    /// <inheritdoc cref="Compress{T}(ReadOnlyMatrixSpan{T}, double, HierarchicalOptions)"/>
+    public static HbsMatrix<T> Compress<T>(ILinearOperator<T> a, double tolerance, HierarchicalOptions options = default)
+        where T : unmanaged, INumberBase<T> => Sample(new Source<T>(a, entries: null, options.Tree), tolerance, options);
+
+    /// <summary>Compresses from products and O(N·k) entries, which takes about a third as many products as without them.</summary>
+    /// <param name="a">The products of the matrix.</param>
+    /// <param name="entries">Its entries. It is called from several threads at once.</param>
+    /// <param name="tolerance">The error allowed in the spectral norm, relative to ‖A‖₂.</param>
+    /// <param name="options">The settings.</param>
+    /// <exception cref="ArgumentException">A size or a setting is wrong, or the matrix holds a NaN or an infinity.</exception>
+    public static HbsMatrix<T> Compress<T>(
+        ILinearOperator<T> a, BlockEntries<T> entries, double tolerance, HierarchicalOptions options = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        ArgumentNullException.ThrowIfNull(entries);
+        return Sample(new Source<T>(a, entries, options.Tree), tolerance, options);
+    }
+
+    /// <summary>Compresses by skeletonization with proxy points, from O(N·k) entries and no product.</summary>
+    /// <param name="tree">A tree over the points. It takes the place of <see cref="HierarchicalOptions.Tree"/>.</param>
+    /// <param name="kernel">The entries, and the interactions with proxies.</param>
+    /// <param name="tolerance">The error allowed in the spectral norm, relative to ‖A‖₂.</param>
+    /// <param name="options">The settings.</param>
+    /// <exception cref="ArgumentException">The tree has no points, a setting is wrong, or the kernel gave a NaN or an infinity.</exception>
+    public static HbsMatrix<T> FromKernel<T>(ClusterTree tree, IKernelMatrix<T> kernel, double tolerance, HierarchicalOptions options = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        RequirePoints(tree, options);
+        ArgumentNullException.ThrowIfNull(kernel);
+        Require.Weight<double>(kernel.NearDistance);
+        return Compression<T>.Run<HbsMatrix<T>>(
+            new(tree.Size, kernel.Entries, tree, nameof(kernel)),
+            tolerance,
+            options.CheckedRows == 0 ? options with { CheckedRows = CheckedRows } : options,
+            job => () => new ProxySkeletonization<T>(job, kernel).Run(job.Crew, job.ReportLevel)!);
+    }
+
+    /// <summary>The same for the matrix with <c>kernel(xᵢ, xⱼ)</c> off its diagonal.</summary>
+    /// <param name="tree">A tree over the points. It takes the place of <see cref="HierarchicalOptions.Tree"/>.</param>
+    /// <param name="kernel">The interaction of two points.</param>
+    /// <param name="diagonal">Every entry of the diagonal, where the kernel is not called.</param>
+    /// <param name="tolerance">The error allowed in the spectral norm, relative to ‖A‖₂.</param>
+    /// <param name="options">The settings.</param>
+    /// <exception cref="ArgumentException">The tree has no points, a setting is wrong, or the kernel gave a NaN or an infinity.</exception>
+    public static HbsMatrix<T> FromKernel<T>(
+        ClusterTree tree, PointKernel<T> kernel, T diagonal, double tolerance, HierarchicalOptions options = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        ArgumentNullException.ThrowIfNull(kernel);
+        return FromKernel(tree, new PointKernelMatrix<T>(RequirePoints(tree, options), kernel, diagonal), tolerance, options);
+    }
+
+    private static HbsMatrix<T> Sample<T>(Source<T> source, double tolerance, HierarchicalOptions options)
+        where T : unmanaged, INumberBase<T> => Compression<T>.Run(source, tolerance, options, SampledSkeletonization<T>.Prepare);
+
+    private static PointSet RequirePoints(ClusterTree tree, HierarchicalOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(tree);
+        return options.Tree is not null && options.Tree != tree
+            ? throw new ArgumentException("The options name a second tree. Leave their Tree unset.", nameof(options))
+            : tree.Points ?? throw new ArgumentException("A kernel needs points. Make the tree with OverPoints.", nameof(tree));
+    }
+}

@@ -1,0 +1,88 @@
+using NativeRand.Operators;
+using NativeRand.Threading;
+
+namespace NativeRand.Hierarchical;
+
+/// <summary>A square matrix whose off-diagonal blocks are kept at low rank: an HBS or a HODLR matrix.</summary>
+/// <typeparam name="T">The element type.</typeparam>
+/// <remarks>It is immutable and keeps nothing of its input. Threads may share it, each with a workspace of its own.</remarks>
+public abstract class HierarchicalMatrix<T> : ILinearOperator<T>
+    where T : unmanaged, INumberBase<T>
+{
+    private protected HierarchicalMatrix(ClusterTree tree, Func<int, int> rankOfNode, long bytes)
+    {
+        (Tree, Bytes) = (tree, bytes);
+        Ranks = [.. Enumerable.Range(1, tree.Depth).Select(tree.Level).Select(level => Enumerable.Range(level.Start, level.Length).Max(rankOfNode))];
+    }
+
+    /// <inheritdoc/>
+    public int Rows => Tree.Size;
+
+    /// <inheritdoc/>
+    public int Columns => Tree.Size;
+
+    /// <summary>The clusters.</summary>
+    public ClusterTree Tree { get; }
+
+    /// <summary>The largest rank on each level, from the two halves of the matrix down to the deepest leaves.</summary>
+    public IReadOnlyList<int> Ranks { get; }
+
+    /// <summary>The memory of the stored numbers.</summary>
+    public long Bytes { get; }
+
+    /// <summary>The measured ‖A − this‖₂/‖A‖₂, whether it met the tolerance, the largest rank, and the attempts that it took.</summary>
+    public ConvergenceReport Report { get; internal set; }
+
+    /// <summary>The number of vectors that A and Aᴴ multiplied, with those that measured the error.</summary>
+    public int Products { get; internal set; }
+
+    /// <summary>False if the matrix is not compressible: the rank limit cut a block short, or this is no smaller than the dense matrix.</summary>
+    public bool IsCompressed => !IsCut && Bytes < (double)Rows * Rows * Scalar.Size<T>();
+
+    /// <summary>Whether the rank limit cut a block short.</summary>
+    internal bool IsCut { get; init; }
+
+    /// <summary>An estimate of ‖A‖₂.</summary>
+    internal double Norm { get; set; }
+
+    /// <summary>Why a solution, which carries no report, would be a quiet wrong answer; null if it would not.</summary>
+    internal string? Objection { get; set; }
+
+    /// <inheritdoc/>
+    public void Apply(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Workspace workspace)
+    {
+        LinearOperator.RequireProduct(Rows, Columns, x, y, workspace);
+        Multiply(x, y, adjoint: false, workspace);
+    }
+
+    /// <inheritdoc/>
+    public void ApplyAdjoint(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, Workspace workspace)
+    {
+        LinearOperator.RequireProduct(Rows, Columns, x, y, workspace);
+        Multiply(x, y, adjoint: true, workspace);
+    }
+
+    /// <summary>Factors the matrix, with pivoting, so that singular diagonal blocks do no harm.</summary>
+    /// <param name="cancellationToken">Stops the call with an <see cref="OperationCanceledException"/>.</param>
+    /// <exception cref="InvalidOperationException">
+    /// The matrix is singular to working precision, or it missed its tolerance by far and
+    /// <see cref="HierarchicalOptions.MaxRank"/> was not set.
+    /// </exception>
+    public HierarchicalInverse<T> Factor(CancellationToken cancellationToken = default)
+    {
+        if (Objection is not null)
+        {
+            throw new InvalidOperationException(Objection);
+        }
+
+        using var cancellation = Cancellation.Observe(cancellationToken);
+        using var crew = new Crew();
+        return new(this, new UlvFactors<T>(Nested(crew), crew), crew.Workspace);
+    }
+
+    /// <summary>Y ← A·X or Aᴴ·X, unchecked.</summary>
+    internal abstract void Multiply(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool adjoint, Workspace workspace);
+
+    /// <summary>The same matrix, to rounding, with nested bases.</summary>
+    private protected abstract HbsMatrix<T> Nested(Crew crew);
+}

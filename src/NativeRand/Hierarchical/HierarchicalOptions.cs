@@ -1,0 +1,32 @@
+namespace NativeRand.Hierarchical;
+
+/// <summary>Settings of <see cref="HbsMatrix"/> and <see cref="HodlrMatrix"/>. The <c>default</c> value is the recommended choice.</summary>
+public readonly struct HierarchicalOptions
+{
+    /// <summary>The clusters; the default is <see cref="ClusterTree.OverRange"/>.</summary>
+    public ClusterTree? Tree { get; init; }
+
+    /// <summary>
+    /// The largest rank of a block. The default is 2²⁵/N, and at least 128, which bounds the memory that an incompressible matrix
+    /// takes. Setting it also allows a matrix that missed its tolerance to be factored, as a preconditioner.
+    /// </summary>
+    public int? MaxRank { get; init; }
+
+    /// <summary>Promises that A = Aᴴ, which halves the work. If that is false, the error estimate shows it.</summary>
+    public bool IsHermitian { get; init; }
+
+    /// <summary>
+    /// Without products, the error is measured on this many whole rows. The default, 0, takes 8 for a kernel, and for
+    /// <see cref="HodlrMatrix.FromEntries"/> as many as hold 2²⁴ entries, but at least 32.
+    /// </summary>
+    public int CheckedRows { get; init; }
+
+    /// <summary>Fixes the random numbers.</summary>
+    public long Seed { get; init; }
+
+    /// <summary>Stops the call with an <see cref="OperationCanceledException"/>.</summary>
+    public CancellationToken CancellationToken { get; init; }
+
+    /// <summary>Hears of each level of the tree, on the calling thread.</summary>
+    public IProgress<ConvergenceReport>? Progress { get; init; }
+}

@@ -1,0 +1,185 @@
+using System.Runtime.CompilerServices;
+using NativeRand.Kernels;
+
+namespace NativeRand.Hierarchical;
+
+/// <summary>
+/// Recursive skeletonization (Martinsson and Rokhlin, 2005). A node's block row is seen through the active points near it, and through
+/// proxies in place of all the others, so that each node takes a bounded number of entries.
+/// </summary>
+internal sealed class ProxySkeletonization<T>(Compression<T> job, IKernelMatrix<T> kernel) : Skeletonization<T>(job.Tree, job.IsHermitian)
+    where T : unmanaged, INumberBase<T>
+{
+    /// <summary>The radius of the proxies over that of the cluster. A wider sphere holds more near points, and needs fewer proxies.</summary>
+    private const double Separation = 2;
+
+    private const int FirstProxies = 48;
+
+    /// <summary>This many further proxies test a basis. If it fails them, the number of proxies is doubled.</summary>
+    private const int Witnesses = 8;
+
+    /// <summary>How many times the threshold the witnesses may see: a basis always fits its own sample best.</summary>
+    private const double Leniency = 8;
+
+    private readonly PointSet _points = job.Tree.Points!;
+    private readonly ProxyPoints _proxies = new(job.Tree.Points!.Dimension, job.Random);
+    private readonly double _nearDistance = kernel.NearDistance;
+
+    protected override void Compress(int node, Workspace workspace)
+    {
+        D[node] = ReadD(node, job.Source, workspace);
+        foreach (var side in Sides)
+        {
+            side.Keep(node, node == 0 ? Basis<T>.Empty(side.CountCandidates(node)) : FindBasis(node, side, workspace), workspace);
+        }
+    }
+
+    private Basis<T> FindBasis(int node, Skeletons<T> side, Workspace workspace)
+    {
+        using var scratch = workspace.Scope();
+        var own = side.Of(node, scratch);
+        var ball = Surround(node, scratch);
+        var near = FindNear(node, Opposite(side), ball, scratch, out var hasFar);
+        var nearField = scratch.Matrix<T>(own.Count, near.Count, MatrixLayout.RowMajor);
+        job.Source.Read(own.Positions, near.Positions, nearField, side.IsAdjoint, workspace);
+        Diagonal.ScaleColumns(nearField, near.Weights);
+        if (!hasFar || own.Count == 0)
+        {
+            return Basis<T>.Of(nearField, own.Weights, job.Threshold, job.MaxRank, workspace);
+        }
+
+        for (var count = Math.Max(FirstProxies, Interval.RoundUp(own.Count / 2, 16)); ; count *= 2)
+        {
+            using var attempt = workspace.Scope();
+            var sample = attempt.Matrix<T>(own.Count, near.Count + count + Witnesses, MatrixLayout.RowMajor);
+            nearField.CopyTo(sample.FirstColumns(near.Count));
+            ReadFarField(own, ball, side.IsAdjoint, sample.From(0, near.Count), workspace);
+            var witnesses = attempt.Copy<T>(sample.From(0, near.Count + count), MatrixLayout.RowMajor);
+            var basis = Basis<T>.Of(sample.FirstColumns(near.Count + count), own.Weights, job.Threshold, job.MaxRank, workspace);
+
+            // With many more proxies than rows, what the witnesses still see is rounding.
+            if (basis.IsCut || count > 4 * own.Count ||
+                WorstRow(basis, witnesses, own.Weights, workspace) * Math.Sqrt((double)count / Witnesses) <= Leniency * job.Threshold)
+            {
+                return basis;
+            }
+        }
+    }
+
+    /// <summary>The largest weighted error of interpolating a row.</summary>
+    private static double WorstRow(Basis<T> basis, MatrixSpan<T> rows, ReadOnlySpan<double> weights, Workspace workspace)
+    {
+        using var scratch = workspace.Scope();
+        var ordered = scratch.Span<double>(weights.Length);
+        weights.CopyTo(ordered);
+        basis.Select(ordered);
+        basis.Decouple(rows);
+        double worst = 0;
+        for (var i = 0; i < basis.Redundant; i++)
+        {
+            worst = Math.Max(worst, ordered[i] * Vectors.Norm<T>(rows.Line(i)));
+        }
+
+        return worst;
+    }
+
+    /// <summary>Writes the interactions with proxies, scaled to the norm of the matrix, which the true far field cannot exceed.</summary>
+    private void ReadFarField(Candidates own, Ball ball, bool adjoint, MatrixSpan<T> field, Workspace workspace)
+    {
+        using var scratch = workspace.Scope();
+        var indices = job.Source.Indices(own.Positions, scratch);
+        var proxies = scratch.Matrix<double>(field.Columns, _points.Dimension, MatrixLayout.RowMajor);
+        _proxies.Place(first: 0, ball.Centre, ball.Radius, Math.Max(2 * _points.Radius(0), 2 * ball.Radius), proxies);
+        var block = scratch.Zeros<T>(field.Rows, field.Columns, adjoint ? MatrixLayout.RowMajor : MatrixLayout.ColumnMajor);
+        if (adjoint)
+        {
+            kernel.ToProxies(proxies, indices, block.Transpose());
+            Matrices.Conjugate(block);
+        }
+        else
+        {
+            kernel.FromProxies(indices, proxies, block);
+        }
+
+        if (double.IsNaN(Vectors.MaxAbs<T>(block.Packed)) && NonFinite.TryFind<T>(block, out var i, out var j))
+        {
+            throw new ArgumentException(
+                $"The kernel gave {block[i, j]} between point {indices[i]} (from 0) and a proxy. It must be finite at any distant point.",
+                nameof(kernel));
+        }
+
+        block.CopyTo(field);
+        double norm = 0;
+        for (var row = 0; row < field.Rows; row++)
+        {
+            norm = double.Hypot(norm, own.Weights[row] * Vectors.Norm<T>(field.Line(row)));
+        }
+
+        // A field that has all but underflowed has no digits to scale up.
+        var scale = job.Norm > 0 ? job.Norm / norm : 1;
+        Matrices.Scale(scale < Math.ScaleB(1, Scalar.MaxExponent<T>() * 7 / 8) ? scale : 0, field);
+    }
+
+    private Ball Surround(int node, Scratch scratch)
+    {
+        var centre = scratch.Span<double>(_points.Dimension);
+        _points.Centre(node, centre);
+
+        // Points that coincide to rounding borrow a radius from the cluster around them.
+        var (radius, least) = (_points.Radius(node), 1024 * Scalar.Epsilon<double>() * Vectors.MaxAbs<double>(centre));
+        for (var above = Tree[node].Parent; radius <= least && above >= 0; above = Tree[above].Parent)
+        {
+            radius = Math.Max(radius, _points.Radius(above) / 8);
+        }
+
+        return new(centre, Math.Max(Separation * radius, radius + _nearDistance));
+    }
+
+    /// <summary>The active points of other nodes inside a ball, and whether any lies outside.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Candidates FindNear(int node, Skeletons<T> side, Ball ball, Scratch scratch, out bool hasFar)
+    {
+        var (neighbours, limit, total) = (new List<int>(), ball.Radius * ball.Radius, 0);
+        var pending = scratch.Span<int>(Tree.Depth + 2);
+        (pending[0], hasFar) = (0, false);
+        for (var height = 1; height > 0;)
+        {
+            var other = pending[--height];
+            if (_points.SquaredDistanceToBox(ball.Centre, other) > limit)
+            {
+                hasFar = true;
+            }
+            else if (!Tree[other].IsLeaf && Tree[other].Depth < Tree[node].Depth)
+            {
+                (pending[height++], pending[height++]) = (Tree[other].Left, Tree[other].Right);
+            }
+            else if (other != node)
+            {
+                neighbours.Add(other);
+                total += side.CountCandidates(other);
+            }
+        }
+
+        var near = new Candidates(total, scratch);
+        var count = 0;
+        foreach (var other in neighbours)
+        {
+            side.Write(other, near[count..]);
+            for (int i = count, end = count + side.CountCandidates(other); i < end; i++)
+            {
+                (near.Positions[count], near.Weights[count]) = (near.Positions[i], near.Weights[i]);
+                count += PointSet.SquaredDistance(ball.Centre, _points[near.Positions[i]]) <= limit ? 1 : 0;
+            }
+        }
+
+        hasFar |= count < total;
+        return near[..count];
+    }
+
+    private readonly ref struct Ball(ReadOnlySpan<double> centre, double radius)
+    {
+        public ReadOnlySpan<double> Centre { get; } = centre;
+
+        public double Radius { get; } = radius;
+    }
+}

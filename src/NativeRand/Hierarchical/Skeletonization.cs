@@ -1,0 +1,94 @@
+using NativeRand.Kernels;
+
+namespace NativeRand.Hierarchical;
+
+/// <summary>Builds an HBS matrix from the leaves up. Each method has its own way to see the block row of a node.</summary>
+internal abstract class Skeletonization<T>
+    where T : unmanaged, INumberBase<T>
+{
+    protected Skeletonization(ClusterTree tree, bool isHermitian)
+    {
+        (Tree, D, Rows) = (tree, new DenseMatrix<T>[tree.Count], new(tree, adjoint: false));
+        Columns = isHermitian ? Rows : new(tree, adjoint: true);
+        Sides = isHermitian ? [Rows] : [Rows, Columns];
+    }
+
+    protected ClusterTree Tree { get; }
+
+    protected DenseMatrix<T>[] D { get; }
+
+    protected Skeletons<T> Rows { get; }
+
+    protected Skeletons<T> Columns { get; }
+
+    /// <summary>Rows and columns; or the rows alone, where they serve for both.</summary>
+    protected Skeletons<T>[] Sides { get; }
+
+    /// <summary>Set by a node that has too few samples, to end the run.</summary>
+    protected bool IsStarved { get; set; }
+
+    /// <summary>Returns null if it was starved.</summary>
+    public HbsMatrix<T>? Run(Crew crew, Action? afterLevel = null)
+    {
+        for (var depth = Tree.Depth; depth >= 0; depth--)
+        {
+            crew.ForEach(Tree.Level(depth), (node, workspace) =>
+            {
+                if (!IsStarved)
+                {
+                    Compress(node, workspace);
+                }
+            });
+            if (IsStarved)
+            {
+                return null;
+            }
+
+            afterLevel?.Invoke();
+        }
+
+        var u = new NestedBases<T>(Tree, Rows.Bases);
+        return new(Tree, D, u, Columns == Rows ? u : new(Tree, Columns.Bases))
+        {
+            IsCut = Sides.Any(side => side.Bases.Any(basis => basis.IsCut)),
+        };
+    }
+
+    /// <summary>Sets a node's D, and keeps a basis on each side.</summary>
+    protected abstract void Compress(int node, Workspace workspace);
+
+    protected Skeletons<T> Opposite(Skeletons<T> side) => side == Rows ? Columns : Rows;
+
+    /// <summary>A D that is zero but for the blocks between the skeletons of two children, which a callback writes for each child.</summary>
+    protected DenseMatrix<T> Couple(int node, Action<int, MatrixSpan<T>> write)
+    {
+        var (left, right) = (Tree[node].Left, Tree[node].Right);
+        var d = new DenseMatrix<T>(Rows.CountCandidates(node), Columns.CountCandidates(node));
+        var upper = d.Span.From(0, Columns[left].Length).FirstRows(Rows[left].Length);
+        var lower = d.Span.From(Rows[left].Length, 0).FirstColumns(Columns[left].Length);
+        write(left, upper);
+        if (Columns == Rows)
+        {
+            Matrices.Copy(upper.Adjoint, lower);
+        }
+        else
+        {
+            write(right, lower);
+        }
+
+        return d;
+    }
+
+    /// <summary>A node's D from the entries of the matrix.</summary>
+    protected DenseMatrix<T> ReadD(int node, Source<T> source, Workspace workspace)
+    {
+        if (Tree[node] is not { IsLeaf: true } leaf)
+        {
+            return Couple(node, (child, block) => source.Read(Rows[child], Columns[ClusterTree.Sibling(child)], block, false, workspace));
+        }
+
+        var d = new DenseMatrix<T>(leaf.Size, leaf.Size);
+        source.Read(leaf.Positions, leaf.Positions, d, adjoint: false, workspace);
+        return d;
+    }
+}

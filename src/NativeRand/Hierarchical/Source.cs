@@ -1,0 +1,179 @@
+using System.Runtime.CompilerServices;
+using NativeRand.Kernels;
+using NativeRand.Operators;
+using NativeRand.Threading;
+
+namespace NativeRand.Hierarchical;
+
+/// <summary>The caller's matrix as a compression sees it: products, entries or both, checked and counted.</summary>
+internal sealed class Source<T>
+    where T : unmanaged, INumberBase<T>
+{
+    private readonly ILinearOperator<T>? _operator;
+    private readonly PinnedMatrix<T>? _view;
+    private readonly BlockEntries<T>? _entries;
+    private readonly string _name = "a";
+
+    public Source(PinnedMatrix<T> a, ClusterTree? tree)
+    {
+        (_view, _entries) = (a, (rows, columns, block) => ReadDense(a.View, rows, columns, block));
+        Tree = Fit(tree, Matrix.Rows, Matrix.Columns);
+    }
+
+    public Source(ILinearOperator<T> a, BlockEntries<T>? entries, ClusterTree? tree)
+    {
+        ArgumentNullException.ThrowIfNull(a);
+        _operator = a;
+        _entries = entries ?? a switch
+        {
+            DenseOperator<T> dense => (rows, columns, block) => ReadDense(dense.View, rows, columns, block),
+            SparseMatrix<T> sparse => (rows, columns, block) => ReadSparse(sparse, rows, columns, block),
+            _ => null,
+        };
+        Tree = Fit(tree, Matrix.Rows, Matrix.Columns);
+    }
+
+    public Source(int size, BlockEntries<T> entries, ClusterTree? tree, string name)
+    {
+        Scalar.RequireSupported<T>();
+        (_entries, _name, Tree) = (entries, name, Fit(tree, size, size));
+    }
+
+    public ClusterTree Tree { get; }
+
+    public bool HasProducts => _operator is not null || _view is not null;
+
+    public bool HasEntries => _entries is not null;
+
+    /// <summary>Whether a product with one block costs less from its entries than from a product with the whole matrix.</summary>
+    public bool PrefersEntries => !HasProducts || Matrix.IsDense;
+
+    public int Passes { get; private set; }
+
+    /// <summary>The vectors that A and Aᴴ have multiplied.</summary>
+    public int Products { get; private set; }
+
+    private AnyMatrix<T> Matrix => _view is null ? new(_operator!) : new(_view.View);
+
+    /// <summary>Y ← A·X or Aᴴ·X, in the caller's order.</summary>
+    public void Multiply(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool adjoint, Workspace workspace)
+    {
+        Cancellation.Current.ThrowIfCancellationRequested();
+        (adjoint ? Matrix.Adjoint : Matrix).Apply(x, y, workspace);
+        Matrix.RequireFiniteProduct(y, workspace);
+        (Passes, Products) = (Passes + 1, Products + x.Columns);
+    }
+
+    /// <summary>The same in the tree's order.</summary>
+    public void MultiplyOrdered(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y, bool adjoint, Workspace workspace)
+    {
+        if (Tree.Points is null)
+        {
+            Multiply(x, y, adjoint, workspace);
+            return;
+        }
+
+        using var scratch = workspace.Scope();
+        var product = scratch.Matrix<T>(y.Rows, y.Columns);
+        Tree.Scatter(x, y);
+        Multiply(y, product, adjoint, workspace);
+        Tree.Gather<T>(product, y);
+    }
+
+    /// <summary>Writes the entries of A, or of Aᴴ, at positions in the tree's order, to a block of either layout.</summary>
+    public void Read(ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, MatrixSpan<T> block, bool adjoint, Workspace workspace)
+    {
+        if (adjoint)
+        {
+            Read(columns, rows, block.Transpose(), adjoint: false, workspace);
+            Matrices.Conjugate(block);
+        }
+        else if (!block.IsEmpty)
+        {
+            using var scratch = workspace.Scope();
+            var entries = scratch.Zeros<T>(block.Rows, block.Columns);
+            rows = Indices(rows, scratch);
+            columns = Indices(columns, scratch);
+            _entries!(rows, columns, entries);
+            if (double.IsNaN(Vectors.MaxAbs<T>(entries.Packed)) && NonFinite.TryFind<T>(entries, out var i, out var j))
+            {
+                throw NonFinite.Error(_name, rows[i], columns[j], entries[i, j]);
+            }
+
+            entries.CopyTo(block);
+        }
+    }
+
+    /// <summary>The same for runs of positions.</summary>
+    public void Read(Interval rows, Interval columns, MatrixSpan<T> block, bool adjoint, Workspace workspace)
+    {
+        using var scratch = workspace.Scope();
+        Read(rows.List(scratch), columns.List(scratch), block, adjoint, workspace);
+    }
+
+    /// <summary>The caller's indices at some positions.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public ReadOnlySpan<int> Indices(ReadOnlySpan<int> positions, Scratch scratch)
+    {
+        var indices = scratch.Span<int>(positions.Length);
+        for (var i = 0; i < indices.Length; i++)
+        {
+            indices[i] = Tree.IndexAt(positions[i]);
+        }
+
+        return indices;
+    }
+
+    /// <summary>The whole matrix, from N products.</summary>
+    public Source<T> ReadWhole(Workspace workspace)
+    {
+        var whole = new DenseMatrix<T>(Tree.Size, Tree.Size);
+        var identity = new DenseMatrix<T>(Tree.Size, Tree.Size);
+        Matrices.SetIdentity(identity.Span);
+        Multiply(identity, whole, adjoint: false, workspace);
+        return new(whole.AsOperator(), entries: null, Tree);
+    }
+
+    private static ClusterTree Fit(ClusterTree? tree, int rows, int columns, string name = "a") =>
+        rows != columns ? throw new ArgumentException($"The matrix is {rows}×{columns}, but must be square.", name)
+        : tree is null ? ClusterTree.OverRange(rows)
+        : tree.Size == rows ? tree
+        : throw new ArgumentException($"The tree has {tree.Size} indices, but the matrix has {rows} rows.", nameof(tree));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void ReadDense(ReadOnlyMatrixSpan<T> a, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, MatrixSpan<T> block)
+    {
+        if (!a.IsColumnMajor)
+        {
+            ReadDense(a.Transpose(), columns, rows, block.Transpose());
+            return;
+        }
+
+        for (var j = 0; j < columns.Length; j++)
+        {
+            var column = a.Line(columns[j]);
+            for (var i = 0; i < rows.Length; i++)
+            {
+                block[i, j] = column[rows[i]];
+            }
+        }
+    }
+
+    /// <summary>Adds to a zero block. The rows are distinct, and so are the columns.</summary>
+    private static void ReadSparse(SparseMatrix<T> a, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, MatrixSpan<T> block)
+    {
+        ReadOnlySpan<int> lines = a.IsCsr ? rows : columns, wanted = a.IsCsr ? columns : rows;
+        ReadOnlySpan<int> offsets = a.Offsets.Span, indices = a.Indices.Span;
+        var byLines = a.IsCsr ? block : block.Transpose();
+        for (var i = 0; i < lines.Length; i++)
+        {
+            for (var k = offsets[lines[i]]; k < offsets[lines[i] + 1]; k++)
+            {
+                if (wanted.IndexOf(indices[k]) is >= 0 and var j)
+                {
+                    byLines[i, j] += a.Values.Span[k];
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,106 @@
+using NativeRand.Factorizations;
+using NativeRand.Interop;
+using NativeRand.Kernels;
+
+namespace NativeRand.Hierarchical;
+
+/// <summary>
+/// The elimination at one node. Its redundant equations, less their interpolation from the skeleton, involve no unknown outside the
+/// node. They are therefore whole rows of the system, and pivoting along them is as stable as partial pivoting in the dense matrix,
+/// whatever the condition of the diagonal block.
+/// </summary>
+/// <remarks>
+/// The node's front K has the decoupled equations, the skeleton's equations, and the rows that give Vᴴx from the unknowns. Its first
+/// block row is factored as L·[R₁ R₂]·Π, with a unit upper triangular R₁.
+/// </remarks>
+internal sealed class UlvStep<T>
+    where T : unmanaged, INumberBase<T>
+{
+    private readonly int[] _swaps;
+
+    // [L\R₁ R₂], and the other rows of K·Πᵀ in the eliminated columns, times R₁⁻¹.
+    private readonly DenseMatrix<T> _factors, _multipliers;
+
+    /// <summary>Eliminates the leading rows of a row-major front, and leaves the Schur complement in its lower right corner.</summary>
+    public UlvStep(MatrixSpan<T> front, int count, Workspace workspace)
+    {
+        _swaps = new int[count];
+        var factors = front.FirstRows(count);
+        var rest = front.From(count, 0);
+        var multipliers = rest.FirstColumns(count);
+        if (count > 0)
+        {
+            Elimination.WithPivoting(factors.Transpose(), _swaps, workspace);
+            Swaps.ApplyToColumns(_swaps, rest);
+            Substitution.SolveRight(multipliers, new(factors.FirstColumns(count), isUpper: true, hasUnitDiagonal: true), workspace);
+            Products.Multiply(multipliers, factors.From(0, count), rest.From(0, count), workspace, alpha: -1, beta: 1);
+        }
+
+        (_factors, _multipliers) = (new(factors), new(multipliers));
+    }
+
+    public long Bytes => _factors.Bytes() + _multipliers.Bytes() + (sizeof(int) * (long)Count);
+
+    private int Count => _swaps.Length;
+
+    private Triangle<T> L => new(_factors.Span.FirstColumns(Count), isUpper: false);
+
+    private Triangle<T> R1 => new(_factors.Span.FirstColumns(Count), isUpper: true, hasUnitDiagonal: true);
+
+    private MatrixSpan<T> R2 => _factors.Span.From(0, Count);
+
+    private MatrixSpan<T> ToSkeleton => _multipliers.Span.FirstRows(R2.Columns);
+
+    private MatrixSpan<T> ToOutgoing => _multipliers.Span.From(R2.Columns, 0);
+
+    /// <summary>This step's factor of the determinant.</summary>
+    public (double LogMagnitude, T Sign) Determinant()
+    {
+        var (logarithm, sign) = (0.0, SmallBlocks.IsOdd(_swaps) ? -T.One : T.One);
+        for (var i = 0; i < Count; i++)
+        {
+            var size = Scalar.Abs(_factors[i, i]);
+            (logarithm, sign) = (logarithm + Math.Log(size), sign * (_factors[i, i] / Scalar.From<T>(size)));
+        }
+
+        return (logarithm, sign);
+    }
+
+    /// <summary>Solves the decoupled equations, and passes their effect on to the skeleton's right-hand side and to Vᴴx.</summary>
+    public void Forward(MatrixSpan<T> local, MatrixSpan<T> reduced, MatrixSpan<T> outgoing)
+    {
+        var solved = local.FirstRows(Count);
+        SmallBlocks.Solve(L, solved);
+        local.From(Count, 0).CopyTo(reduced);
+        SmallBlocks.Multiply<T>(ToSkeleton, solved, reduced, alpha: -1, beta: 1);
+        SmallBlocks.Multiply<T>(ToOutgoing, solved, outgoing, beta: 1);
+    }
+
+    /// <summary>Finds all the node's unknowns from those that it left to its parent.</summary>
+    public void Backward(MatrixSpan<T> local, MatrixSpan<T> reduced)
+    {
+        var solved = local.FirstRows(Count);
+        SmallBlocks.Multiply<T>(R2, reduced, solved, alpha: -1, beta: 1);
+        SmallBlocks.Solve(R1, solved);
+        reduced.CopyTo(local.From(Count, 0));
+        SmallBlocks.ExchangeRows(_swaps, local, undo: true);
+    }
+
+    public void BackwardAdjoint(MatrixSpan<T> local, MatrixSpan<T> reduced)
+    {
+        var solved = local.FirstRows(Count);
+        SmallBlocks.ExchangeRows(_swaps, local);
+        local.From(Count, 0).CopyTo(reduced);
+        SmallBlocks.Solve(R1.Adjoint, solved);
+        SmallBlocks.Multiply(R2.Adjoint, solved, reduced, alpha: -1, beta: 1);
+    }
+
+    public void ForwardAdjoint(MatrixSpan<T> local, MatrixSpan<T> reduced, MatrixSpan<T> outgoing)
+    {
+        var solved = local.FirstRows(Count);
+        SmallBlocks.Multiply(ToOutgoing.Adjoint, outgoing, solved, beta: 1);
+        SmallBlocks.Multiply(ToSkeleton.Adjoint, reduced, solved, alpha: -1, beta: 1);
+        reduced.CopyTo(local.From(Count, 0));
+        SmallBlocks.Solve(L.Adjoint, solved);
+    }
+}
