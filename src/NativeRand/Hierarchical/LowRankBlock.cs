@@ -24,7 +24,7 @@ internal sealed record LowRankBlock<T>(DenseMatrix<T> U, double[] Values, DenseM
         var needed = CountAbove(svd.Values, threshold);
         var rank = Math.Min(needed, maxRank);
         var u = new DenseMatrix<T>(q.Rows, rank);
-        Products.Multiply(q, svd.V.FirstColumns(rank), u, workspace);
+        Products.Multiply<T>(q, svd.V.FirstColumns(rank), u, workspace);
         return new(u, svd.Values[..rank].ToArray(), new(svd.U.FirstColumns(rank)), needed > rank);
     }
 

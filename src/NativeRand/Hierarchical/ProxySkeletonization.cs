@@ -83,6 +83,15 @@ internal sealed class ProxySkeletonization<T>(Compression<T> job, IKernelMatrix<
         return worst;
     }
 
+    private static void RequireFinite(ReadOnlyMatrixSpan<T> block, ReadOnlySpan<int> indices, string name)
+    {
+        if (double.IsNaN(Vectors.MaxAbs(block.Packed)) && NonFinite.TryFind(block, out var i, out var j))
+        {
+            throw new ArgumentException(
+                $"The kernel gave {block[i, j]} between point {indices[i]} (from 0) and a proxy. It must be finite far away too.", name);
+        }
+    }
+
     /// <summary>Writes the interactions with proxies, scaled to the norm of the matrix, which the true far field cannot exceed.</summary>
     private void ReadFarField(Candidates own, Ball ball, bool adjoint, MatrixSpan<T> field, Workspace workspace)
     {
@@ -101,13 +110,7 @@ internal sealed class ProxySkeletonization<T>(Compression<T> job, IKernelMatrix<
             kernel.FromProxies(indices, proxies, block);
         }
 
-        if (double.IsNaN(Vectors.MaxAbs<T>(block.Packed)) && NonFinite.TryFind<T>(block, out var i, out var j))
-        {
-            throw new ArgumentException(
-                $"The kernel gave {block[i, j]} between point {indices[i]} (from 0) and a proxy. It must be finite at any distant point.",
-                nameof(kernel));
-        }
-
+        RequireFinite(block, indices, nameof(kernel));
         block.CopyTo(field);
         double norm = 0;
         for (var row = 0; row < field.Rows; row++)
