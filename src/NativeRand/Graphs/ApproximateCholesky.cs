@@ -1,0 +1,64 @@
+using System.Runtime.CompilerServices;
+using NativeRand.Kernels;
+using NativeRand.Operators;
+using NativeRand.Threading;
+
+namespace NativeRand.Graphs;
+
+/// <summary>
+/// L ≈ (I − S)·diag(pivots)·(I − S)ᵀ, with the vertices in the order of their elimination. As an operator it is the inverse of that
+/// product, with the last vertex of each component, whose pivot is zero, held at zero.
+/// </summary>
+internal sealed class ApproximateCholesky(int[] order, SparseMatrix<double> shares, double[] pivots) : SymmetricOperator(order.Length)
+{
+    /// <summary>The vertex that each row stands for.</summary>
+    public int[] Order => order;
+
+    /// <summary>S, strictly lower triangular and compressed by columns: the share of a vertex's weight that each neighbour had.</summary>
+    public SparseMatrix<double> Shares => shares;
+
+    public double[] Pivots => pivots;
+
+    /// <summary>
+    /// A pivot that is lost in the rounding of its diagonal entry marks a part that hangs by next to nothing. Dividing by it would blow
+    /// rounding errors up until they swamp the solution, so that part is held at zero like a component.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void DropNegligiblePivots(OrderedLaplacian laplacian)
+    {
+        // Below this, the squares in conjugate gradients would overflow.
+        const double Least = 1e-140;
+        for (var i = 0; i < pivots.Length; i++)
+        {
+            pivots[i] = pivots[i] > Math.Max(Least, Scalar.Epsilon<double>() * laplacian.DiagonalAt(i)) ? pivots[i] : 0;
+        }
+    }
+
+    public override void Apply(ReadOnlyMatrixSpan<double> x, MatrixSpan<double> y, Workspace workspace)
+    {
+        var plan = Plan.For(2.0 * (shares.Values.Length + Rows) * x.Columns, x.Columns);
+        ThreadTeam.For(plan, shares.Lines(), pivots, x, y, static (part, shares, pivots, x, y) =>
+        {
+            var columns = part.Of(x.Columns);
+            for (var j = columns.Start; j < columns.End; j++)
+            {
+                x.Column(j).CopyTo(y.Column(j));
+                Substitute(shares, pivots, y.Column(j));
+            }
+        });
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Substitute(CompressedLines<double> shares, ReadOnlySpan<double> pivots, Span<double> x)
+    {
+        for (var i = 0; i < x.Length; i++)
+        {
+            SparseLines.AddAdjoint(shares, i, x[i], x);
+        }
+
+        for (var i = x.Length - 1; i >= 0; i--)
+        {
+            x[i] = (pivots[i] > 0 ? x[i] / pivots[i] : 0) + SparseLines.Dot<double>(shares, i, x);
+        }
+    }
+}

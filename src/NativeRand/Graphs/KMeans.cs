@@ -1,0 +1,131 @@
+using NativeRand.Kernels;
+using NativeRand.Randomness;
+using NativeRand.Sketching;
+using NativeRand.Threading;
+
+namespace NativeRand.Graphs;
+
+/// <summary>
+/// k-means clustering. It tries its starts on a random projection of the points, which nearly keeps the cost of every clustering, and
+/// finishes the best on the points themselves. Like any k-means, it finds a local minimum.
+/// </summary>
+public static class KMeans
+{
+    /// <summary>Clusters the points, and allocates the result.</summary>
+    /// <param name="points">A point in each row.</param>
+    /// <param name="clusters">From 1 to the number of points.</param>
+    /// <param name="options">The settings.</param>
+    /// <exception cref="ArgumentException">The number of clusters or a setting is out of range, or a coordinate is not finite.</exception>
+    public static KMeansResult<T> Cluster<T>(ReadOnlyMatrixSpan<T> points, int clusters, KMeansOptions options = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        RequireClusters(clusters, points.Rows, nameof(clusters));
+        using var workspace = new Workspace();
+        var (centers, labels) = (new DenseMatrix<T>(clusters, points.Columns, MatrixLayout.RowMajor), new int[points.Rows]);
+        var report = Cluster(points, centers.Span, labels, out var inertia, workspace, options);
+        return new(centers, labels, inertia, report);
+    }
+
+    /// <inheritdoc cref="Cluster{T}(ReadOnlyMatrixSpan{T}, int, KMeansOptions)"/>
+    public static KMeansResult<T> Cluster<T>(MatrixSpan<T> points, int clusters, KMeansOptions options = default)
+        where T : unmanaged, INumberBase<T> => Cluster(points.ReadOnly, clusters, options);
+
+    /// <inheritdoc cref="Cluster{T}(ReadOnlyMatrixSpan{T}, int, KMeansOptions)"/>
+    public static KMeansResult<T> Cluster<T>(DenseMatrix<T> points, int clusters, KMeansOptions options = default)
+        where T : unmanaged, INumberBase<T> => Cluster((ReadOnlyMatrixSpan<T>)points, clusters, options);
+
+    /// <summary>Clusters in the caller's memory. With a warm workspace it allocates nothing.</summary>
+    /// <param name="points">A point in each row.</param>
+    /// <param name="centers">Receives a centre in each row. Its rows set their number.</param>
+    /// <param name="labels">Receives the row of each point's nearest centre.</param>
+    /// <param name="inertia">Receives the sum of the squared distances from the points to their centres.</param>
+    /// <param name="workspace">Scratch memory.</param>
+    /// <param name="options">The settings.</param>
+    /// <exception cref="ArgumentException">A size or a setting is wrong, or a coordinate is not finite.</exception>
+    public static ConvergenceReport Cluster<T>(
+        ReadOnlyMatrixSpan<T> points, MatrixSpan<T> centers, Span<int> labels, out double inertia, Workspace workspace,
+        KMeansOptions options = default)
+        where T : unmanaged, INumberBase<T>
+    {
+        Scalar.RequireSupported<T>();
+        ArgumentNullException.ThrowIfNull(workspace);
+        RequireClusters(centers.Rows, points.Rows, nameof(centers));
+        Require.Shape<T>(centers, centers.Rows, points.Columns);
+        Require.Length(labels.Length, points.Rows, nameof(labels));
+        Require.Apart<T, T>(centers, points);
+        Require.Apart<int, T>(MatrixSpan.Column(labels), points, nameof(labels));
+        Require.Apart<int, T>(MatrixSpan.Column(labels), centers, nameof(labels));
+        using var cancellation = Cancellation.Observe(options.CancellationToken);
+        return typeof(T) == typeof(float)
+            ? Run<T, float>(points, centers, labels, out inertia, options.Resolve(centers.Rows), workspace)
+            : Run<T, double>(points, centers, labels, out inertia, options.Resolve(centers.Rows), workspace);
+    }
+
+    /// <inheritdoc cref="Cluster{T}(ReadOnlyMatrixSpan{T}, MatrixSpan{T}, Span{int}, out double, Workspace, KMeansOptions)"/>
+    public static ConvergenceReport Cluster<T>(
+        DenseMatrix<T> points, MatrixSpan<T> centers, Span<int> labels, out double inertia, Workspace workspace,
+        KMeansOptions options = default)
+        where T : unmanaged, INumberBase<T> => Cluster((ReadOnlyMatrixSpan<T>)points, centers, labels, out inertia, workspace, options);
+
+    private static ConvergenceReport Run<T, TReal>(
+        ReadOnlyMatrixSpan<T> points, MatrixSpan<T> centers, Span<int> labels, out double inertia, KMeansOptions options, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+        where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
+    {
+        using var scratch = workspace.Scope();
+        var cloud = PointCloud<TReal>.Load(points, scratch, workspace);
+        BestStart(cloud, centers.Rows, labels, options, workspace);
+
+        var lloyd = new Lloyd<TReal>(cloud.Points, cloud.Dimension, centers.Rows, scratch);
+        var report = lloyd.Iterate(labels, options, out inertia, workspace);
+        inertia = cloud.Restore(cloud.Restore(inertia));
+
+        var restored = scratch.Matrix<T>(centers.Rows, centers.Columns, MatrixLayout.RowMajor);
+        for (var c = 0; c < centers.Rows; c++)
+        {
+            cloud.Restore(lloyd.Centers.Line(c), restored.Line(c));
+        }
+
+        restored.CopyTo(centers);
+        return report;
+    }
+
+    /// <summary>The labels of the start with the least inertia in the sketch.</summary>
+    private static void BestStart<TReal>(PointCloud<TReal> cloud, int clusters, Span<int> labels, KMeansOptions options, Workspace workspace)
+        where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
+    {
+        using var scratch = workspace.Scope();
+        var (stream, dimension) = (new RandomStream((ulong)options.Seed), Math.Min(options.SketchSize, cloud.Dimension));
+        var sketched = cloud.Points;
+        if (dimension < cloud.Dimension)
+        {
+            sketched = scratch.Zeros<TReal>(cloud.Count, PointKernels.PaddedWidth<TReal>(dimension), MatrixLayout.RowMajor);
+            new Sketch(SketchKind.Rademacher, dimension, cloud.Dimension, options.Seed)
+                .ApplyRight(cloud.Points.FirstColumns(cloud.Dimension), sketched.FirstColumns(dimension), workspace);
+        }
+
+        // A start need only be good enough to be compared.
+        var rough = options with { Tolerance = Math.Max(options.Tolerance, 1e-3), Progress = null };
+        var lloyd = new Lloyd<TReal>(sketched, dimension, clusters, scratch);
+        var trial = scratch.Span<int>(cloud.Count);
+        var least = double.PositiveInfinity;
+        for (var start = 0; start < options.Starts; start++)
+        {
+            SpreadSeeds<TReal>.Choose(sketched, clusters, trial, stream.Fork(start), workspace);
+            lloyd.Iterate(trial, rough, out var inertia, workspace);
+            if (inertia < least)
+            {
+                least = inertia;
+                trial.CopyTo(labels);
+            }
+        }
+    }
+
+    private static void RequireClusters(int clusters, int points, string name)
+    {
+        if (clusters < 1 || clusters > points)
+        {
+            throw new ArgumentOutOfRangeException(name, $"There must be from 1 cluster to one for each of the {points} points, not {clusters}.");
+        }
+    }
+}

@@ -1,0 +1,132 @@
+using System.Runtime.CompilerServices;
+using NativeRand.Kernels;
+using NativeRand.Threading;
+
+namespace NativeRand.Graphs;
+
+/// <summary>Lloyd's iteration: each centre moves to the mean of its points, and then each point to its nearest centre.</summary>
+internal readonly ref struct Lloyd<TReal>
+    where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
+{
+    private readonly ReadOnlyMatrixSpan<TReal> _points;
+    private readonly int _dimension;
+
+    /// <summary>The centre of each point, as a list of one neighbour.</summary>
+    private readonly NeighborLists<TReal> _nearest;
+
+    /// <summary>The sum and the number of each cluster's points.</summary>
+    private readonly MatrixSpan<double> _sums;
+    private readonly Span<int> _sizes;
+
+    public Lloyd(ReadOnlyMatrixSpan<TReal> points, int dimension, int clusters, Scratch scratch)
+    {
+        _points = points;
+        _dimension = dimension;
+        _nearest = new(points.Rows, 1, scratch);
+        _sums = scratch.Matrix<double>(clusters, points.Columns, MatrixLayout.RowMajor);
+        _sizes = scratch.Span<int>(clusters);
+        Centers = scratch.Zeros<TReal>(clusters, points.Columns, MatrixLayout.RowMajor);
+    }
+
+    public MatrixSpan<TReal> Centers { get; }
+
+    /// <summary>Improves the labels. At the end each names the nearest centre.</summary>
+    public ConvergenceReport Iterate(Span<int> labels, KMeansOptions options, out double inertia, Workspace workspace)
+    {
+        inertia = double.PositiveInfinity;
+        for (var iteration = 1; ; iteration++)
+        {
+            ThreadTeam.For(
+                Plan.PerThread(_points.Count / 2.0, _sizes.Length), this, labels,
+                static (part, self, labels) => self.Average(part.Of(self._sizes.Length), labels));
+            ThreadTeam.For(
+                Plan.For(_points.Count / 2.0, labels.Length), this, labels,
+                static (part, self, labels) => self.Measure(part.Of(labels.Length), labels));
+            FillEmptyClusters();
+            new BlockSearch<TReal>(_points, Centers, _dimension, skipsSelf: false, _nearest).CompareAll(workspace);
+
+            var before = inertia;
+            var isStill = Relabel(labels, out inertia);
+            var fall = isStill || inertia == 0 ? 0 : Math.Max(0, (before - inertia) / inertia);
+            var report = new ConvergenceReport { Converged = fall <= options.Tolerance, Iterations = iteration, Passes = iteration, ErrorEstimate = fall };
+            options.Progress?.Report(report);
+            if (report.Converged || iteration == options.MaxIterations)
+            {
+                return report;
+            }
+        }
+    }
+
+    /// <summary>A thread takes whole clusters, so the sums do not depend on the number of threads.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Average(Interval clusters, ReadOnlySpan<int> labels)
+    {
+        _sums.RowBlock(clusters).Clear();
+        _sizes[clusters.Range].Clear();
+        for (var i = 0; i < labels.Length; i++)
+        {
+            if ((uint)(labels[i] - clusters.Start) < (uint)clusters.Length)
+            {
+                PointKernels.Accumulate(_points.Line(i), _sums.Line(labels[i]));
+                _sizes[labels[i]]++;
+            }
+        }
+
+        for (var c = clusters.Start; c < clusters.End; c++)
+        {
+            for (var j = 0; j < _dimension; j++)
+            {
+                Centers[c, j] = _sizes[c] > 0 ? Scalar.From<TReal>(_sums[c, j] / _sizes[c]) : _points[0, j];
+            }
+        }
+    }
+
+    /// <summary>The distance to a point's own centre is the one to beat, and lets the search rule out nearly all others.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Measure(Interval points, ReadOnlySpan<int> labels)
+    {
+        for (var i = points.Start; i < points.End; i++)
+        {
+            _nearest.Indices(i)[0] = labels[i];
+            PointKernels.SquaredDistances(_points.Line(i), Centers, labels.Slice(i, 1), _nearest.Squares(i));
+        }
+    }
+
+    /// <summary>A centre without points moves to the point that is worst served, unless every point lies on a centre.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FillEmptyClusters()
+    {
+        for (var empty = _sizes.IndexOf(0); empty >= 0; empty = _sizes.IndexOf(0))
+        {
+            var worst = 0;
+            for (var i = 1; i < _points.Rows; i++)
+            {
+                worst = _nearest.Squares(i)[0] > _nearest.Squares(worst)[0] ? i : worst;
+            }
+
+            if (_nearest.Squares(worst)[0] == TReal.Zero)
+            {
+                return;
+            }
+
+            _points.Line(worst).CopyTo(Centers.Line(empty));
+            (_nearest.Indices(worst)[0], _nearest.Squares(worst)[0], _sizes[empty]) = (empty, TReal.Zero, 1);
+        }
+    }
+
+    /// <summary>Returns whether no point has moved.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool Relabel(Span<int> labels, out double inertia)
+    {
+        var (isStill, sum) = (true, 0.0);
+        for (var i = 0; i < labels.Length; i++)
+        {
+            isStill &= labels[i] == _nearest.Indices(i)[0];
+            labels[i] = _nearest.Indices(i)[0];
+            sum += Scalar.Real(_nearest.Squares(i)[0]);
+        }
+
+        inertia = sum;
+        return isStill;
+    }
+}

@@ -1,0 +1,14 @@
+namespace NativeRand.Graphs;
+
+/// <summary>How <see cref="NearestNeighbors"/> searches.</summary>
+public enum NeighborsMethod
+{
+    /// <summary>Exact for small input, and otherwise randomized for as long as that promises to be the faster.</summary>
+    Automatic,
+
+    /// <summary>Compares all pairs, by GEMM.</summary>
+    Exact,
+
+    /// <summary>Random trees and neighbours of neighbours, also where the exact search is faster, but not for one leaf of points.</summary>
+    Randomized,
+}

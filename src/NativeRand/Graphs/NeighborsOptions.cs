@@ -1,0 +1,32 @@
+namespace NativeRand.Graphs;
+
+/// <summary>Settings of <see cref="NearestNeighbors"/>. The <c>default</c> value is the recommended choice.</summary>
+public readonly struct NeighborsOptions
+{
+    /// <summary>The algorithm.</summary>
+    public NeighborsMethod Method { get; init; }
+
+    /// <summary>The share of the true neighbours to find, up to 1, which asks for the exact search; 0, the default, means 0.95.</summary>
+    public double Recall { get; init; }
+
+    /// <summary>The most trees and rounds of refinement together; 0, the default, sets no limit.</summary>
+    public int MaxIterations { get; init; }
+
+    /// <summary>Fixes the random numbers. One seed gives one result, to rounding, on any number of threads.</summary>
+    public long Seed { get; init; }
+
+    /// <summary>Stops the call with an <see cref="OperationCanceledException"/>, leaving the outputs undefined.</summary>
+    public CancellationToken CancellationToken { get; init; }
+
+    /// <summary>Hears how the call stands after each iteration, on the calling thread.</summary>
+    public IProgress<ConvergenceReport>? Progress { get; init; }
+
+    internal double Target => Recall > 0 ? Recall : 0.95;
+
+    internal void Validate()
+    {
+        Require.Defined(Method);
+        ArgumentOutOfRangeException.ThrowIfNegative(MaxIterations);
+        Require.FractionOrZero(Recall == 1 ? 0 : Recall, nameof(Recall));
+    }
+}

@@ -1,0 +1,17 @@
+namespace NativeRand.Graphs;
+
+/// <summary>The nearest neighbours of every point. Both matrices are row-major, with a row for each point and the nearest first.</summary>
+public sealed class NeighborsResult
+{
+    internal NeighborsResult(DenseMatrix<int> indices, DenseMatrix<double> distances, ConvergenceReport report) =>
+        (Indices, Distances, Report) = (indices, distances, report);
+
+    /// <summary>The rows of the neighbours, from 0.</summary>
+    public DenseMatrix<int> Indices { get; }
+
+    /// <summary>Their Euclidean distances, accurate to the rounding of the points' element type.</summary>
+    public DenseMatrix<double> Distances { get; }
+
+    /// <summary>Its error estimate is 1 − recall, measured on a sample; 0 after an exact search.</summary>
+    public ConvergenceReport Report { get; }
+}

@@ -1,0 +1,130 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using NativeRand.Kernels;
+using NativeRand.Operators;
+
+namespace NativeRand.Graphs;
+
+/// <summary>
+/// The caller's points as padded rows of floats or doubles; a complex coordinate makes two. They are shifted and scaled so that no
+/// square overflows and no offset dwarfs the spread, but only in ways that round nothing, so differences are the caller's own.
+/// </summary>
+internal readonly ref struct PointCloud<TReal>
+    where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
+{
+    private readonly Span<TReal> _shifts;
+
+    /// <summary>The coordinates are scaled by 2 to this power.</summary>
+    private readonly int _exponent;
+
+    private PointCloud(MatrixSpan<TReal> points, int dimension, Scratch scratch)
+    {
+        Points = points;
+        Dimension = dimension;
+        _shifts = scratch.Span<TReal>(dimension);
+        var spread = ChooseShifts(points.FirstColumns(dimension), _shifts, scratch.Span<TReal>(dimension));
+
+        // A quarter of the way up leaves room for sums of squares above, and the most for tiny differences below.
+        _exponent = spread > 0 ? (Scalar.MaxExponent<TReal>() / 4) - Math.ILogB(spread) : 0;
+        Move(points, _shifts, _exponent);
+    }
+
+    public MatrixSpan<TReal> Points { get; }
+
+    /// <summary>The real coordinates of a point, without the padding.</summary>
+    public int Dimension { get; }
+
+    public int Count => Points.Rows;
+
+    public static PointCloud<TReal> Load<T>(ReadOnlyMatrixSpan<T> points, Scratch scratch, Workspace workspace)
+        where T : unmanaged, INumberBase<T>
+    {
+        if (double.IsNaN(Matrices.MaxAbs(points, workspace)))
+        {
+            new AnyMatrix<T>(points).RequireFinite(nameof(points));
+        }
+
+        var dimension = checked(points.Columns * Scalar.Parts<T>());
+        var width = PointKernels.PaddedWidth<TReal>(dimension);
+        var rows = scratch.Zeros<T>(points.Rows, width / Scalar.Parts<T>(), MatrixLayout.RowMajor);
+        Matrices.Copy(points, rows.FirstColumns(points.Columns));
+        return new(PointKernels.AsReals<T, TReal>(rows), dimension, scratch);
+    }
+
+    /// <summary>A length in the cloud, at the caller's scale.</summary>
+    public double Restore(double length) => Math.ScaleB(length, -_exponent);
+
+    /// <summary>A point of the cloud, in the caller's coordinates.</summary>
+    public void Restore<T>(ReadOnlySpan<TReal> point, Span<T> destination)
+        where T : unmanaged
+    {
+        var reals = MemoryMarshal.Cast<T, TReal>(destination);
+        for (var j = 0; j < Dimension; j++)
+        {
+            reals[j] = TReal.ScaleB(point[j], -_exponent) + _shifts[j];
+        }
+    }
+
+    /// <summary>Puts the point that was in row order[i] into row i.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Reorder(ReadOnlySpan<int> order, Workspace workspace)
+    {
+        using var scratch = workspace.Scope();
+        var isPlaced = scratch.Span<bool>(Count);
+        var first = scratch.Span<TReal>(Points.Columns);
+        isPlaced.Clear();
+        for (var start = 0; start < Count; start++)
+        {
+            Points.Line(start).CopyTo(first);
+            for (var row = start; !isPlaced[row]; row = order[row])
+            {
+                (order[row] == start ? first : Points.Line(order[row])).CopyTo(Points.Line(row));
+                isPlaced[row] = true;
+            }
+        }
+    }
+
+    /// <summary>
+    /// Numbers within a factor of two of each other subtract exactly, so a coordinate that varies less loses its offset. Returns the
+    /// largest magnitude that will remain.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double ChooseShifts(ReadOnlyMatrixSpan<TReal> points, Span<TReal> shifts, Span<TReal> highs)
+    {
+        shifts.Fill(TReal.PositiveInfinity);
+        highs.Fill(TReal.NegativeInfinity);
+        for (var i = 0; i < points.Rows; i++)
+        {
+            var point = points.Line(i);
+            for (var j = 0; j < point.Length; j++)
+            {
+                (shifts[j], highs[j]) = (TReal.MinNative(shifts[j], point[j]), TReal.MaxNative(highs[j], point[j]));
+            }
+        }
+
+        double spread = 0;
+        for (var j = 0; j < shifts.Length && points.Rows > 0; j++)
+        {
+            double low = Scalar.Real(shifts[j]), high = Scalar.Real(highs[j]);
+            var shift = (low > 0 && high / 2 <= low) || (high < 0 && low / 2 >= high) ? low : 0;
+            (shifts[j], spread) = (Scalar.From<TReal>(shift), Math.Max(spread, Math.Max(high - shift, shift - low)));
+        }
+
+        return spread;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Move(MatrixSpan<TReal> points, ReadOnlySpan<TReal> shifts, int exponent)
+    {
+        // The whole factor may be beyond the range of TReal.
+        TReal first = TReal.ScaleB(TReal.One, exponent / 2), second = TReal.ScaleB(TReal.One, exponent - (exponent / 2));
+        for (var i = 0; i < points.Rows; i++)
+        {
+            var point = points.Line(i);
+            for (var j = 0; j < shifts.Length; j++)
+            {
+                point[j] = (point[j] - shifts[j]) * first * second;
+            }
+        }
+    }
+}

@@ -1,0 +1,155 @@
+using System.Runtime.CompilerServices;
+using NativeRand.Randomness;
+using NativeRand.Threading;
+
+namespace NativeRand.Graphs;
+
+/// <summary>Approximate Gaussian elimination of a Laplacian (Kyng and Sachdeva), with vertices of low degree first.</summary>
+/// <remarks>
+/// It goes in rounds. Each sweeps the remaining vertices in order, and takes those of low degree whose neighbours it has not yet taken.
+/// A strict priority queue would jump about in memory, both here and in every substitution with the factor.
+/// </remarks>
+internal sealed class VertexElimination
+{
+    /// <summary>A degree is low if no more than this share of the remaining vertices have a lower one.</summary>
+    private static readonly double LowShare = Knob.Get("LOW", 0.25);
+
+    /// <summary>Vertices between two looks at the cancellation token.</summary>
+    private const int Stretch = 1 << 14;
+
+    private readonly Multigraph _graph;
+    private readonly CliqueSampler _sampler;
+
+    /// <summary>The last round in which each vertex lost a neighbour.</summary>
+    private readonly int[] _disturbed;
+    private readonly int[] _order, _offsets;
+    private readonly double[] _pivots;
+    private int[] _rows, _histogram = [];
+    private double[] _shares;
+    private Multigraph.Spoke[] _star = [];
+    private int _done, _round;
+
+    private VertexElimination(Graph graph, double scale, LaplacianOptions options)
+    {
+        var (n, splits) = (graph.Vertices, Math.Max(1, options.Splits));
+        _graph = new(graph, scale, splits);
+        _sampler = new(_graph, splits, new RandomStream((ulong)options.Seed));
+        (_disturbed, _order, _offsets, _pivots) = (new int[n], new int[n], new int[n + 1], new double[n]);
+
+        // Most factors fit, and pages that are never touched cost nothing.
+        var expected = Math.Min(4L * graph.Edges, Array.MaxLength);
+        (_rows, _shares) = (LargeArray.Of<int>(expected), LargeArray.Of<double>(expected));
+    }
+
+    /// <summary>Factors the Laplacian with its weights scaled. The ground, unless it is −1, goes last.</summary>
+    public static ApproximateCholesky Factor(Graph graph, int ground, double scale, LaplacianOptions options)
+    {
+        var elimination = new VertexElimination(graph, scale, options);
+        var last = graph.BreadthFirst.IndexOf(ground);
+        Span<int> remaining = Permutation.Identity(new int[graph.Vertices]);
+        if (last >= 0)
+        {
+            remaining[(last + 1)..].CopyTo(remaining[last..]);
+            remaining = remaining[..^1];
+        }
+
+        while (!remaining.IsEmpty)
+        {
+            remaining = elimination.Sweep(remaining);
+        }
+
+        if (last >= 0)
+        {
+            elimination.Eliminate(last);
+        }
+
+        return elimination.Finish(graph);
+    }
+
+    /// <summary>Runs one round, and returns the vertices that it left.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Span<int> Sweep(Span<int> remaining)
+    {
+        var (low, kept) = (LowDegree(remaining), 0);
+        _round++;
+        foreach (var stretch in new Interval(0, remaining.Length).Chunks(Stretch))
+        {
+            Cancellation.Current.ThrowIfCancellationRequested();
+            foreach (var vertex in remaining[stretch.Range])
+            {
+                if (_graph.Degree(vertex) <= low && _disturbed[vertex] != _round)
+                {
+                    Eliminate(vertex);
+                }
+                else
+                {
+                    remaining[kept++] = vertex;
+                }
+            }
+        }
+
+        return remaining[..kept];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int LowDegree(ReadOnlySpan<int> remaining)
+    {
+        // The degree sought is nearly always small, so the histogram starts short.
+        for (var limit = 256L; ; limit *= 4)
+        {
+            var counts = (_histogram = LargeArray.AtLeast(_histogram, limit + 1)).AsSpan(0, (int)limit + 1);
+            counts.Clear();
+            foreach (var vertex in remaining)
+            {
+                counts[Math.Min(_graph.Degree(vertex), (int)limit)]++;
+            }
+
+            for (int degree = 0, seen = 0; degree < limit; degree++)
+            {
+                if ((seen += counts[degree]) > LowShare * remaining.Length)
+                {
+                    return degree;
+                }
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Eliminate(int vertex)
+    {
+        var star = _graph.Remove(vertex, ref _star);
+        var (pivot, next) = (_sampler.Replace(star), _offsets[_done]);
+        if ((long)next + star.Length > _rows.Length)
+        {
+            (_rows, _shares) = (LargeArray.AtLeast(_rows, (long)next + star.Length), LargeArray.AtLeast(_shares, (long)next + star.Length));
+        }
+
+        foreach (var spoke in star)
+        {
+            _disturbed[spoke.Vertex] = _round;
+            (_rows[next], _shares[next]) = (spoke.Vertex, pivot > 0 ? spoke.Weight / pivot : 0);
+            next++;
+        }
+
+        (_order[_done], _pivots[_done]) = (vertex, pivot);
+        _offsets[++_done] = next;
+    }
+
+    /// <summary>Renumbers the rows of the factor by their turns, and the order by the caller's vertices.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private ApproximateCholesky Finish(Graph graph)
+    {
+        var (turns, n, entries) = (Permutation.Inverse(_order), _order.Length, _offsets[^1]);
+        foreach (ref var row in _rows.AsSpan(0, entries))
+        {
+            row = turns[row];
+        }
+
+        foreach (ref var vertex in _order.AsSpan())
+        {
+            vertex = graph.BreadthFirst[vertex];
+        }
+
+        return new(_order, new(n, n, MatrixLayout.ColumnMajor, _offsets, _rows.AsMemory(0, entries), _shares.AsMemory(0, entries)), _pivots);
+    }
+}

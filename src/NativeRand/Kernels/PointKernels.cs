@@ -1,0 +1,128 @@
+using System.Runtime.CompilerServices;
+
+namespace NativeRand.Kernels;
+
+/// <summary>One point against chosen rows of a row-major matrix of floats or doubles, on the calling thread.</summary>
+/// <remarks>Rows are padded with zeros to <see cref="PaddedWidth"/>, so no loop has a remainder.</remarks>
+internal static unsafe class PointKernels
+{
+    private const int LineBytes = 64;
+
+    /// <summary>Whole cache lines, or for a shorter row a power of two of at least 16 bytes.</summary>
+    public static int PaddedWidth<T>(int dimension)
+        where T : unmanaged => dimension >= LineBytes / sizeof(T)
+            ? Interval.RoundUp(dimension, LineBytes / sizeof(T))
+            : Math.Max(16 / sizeof(T), (int)BitOperations.RoundUpToPowerOf2((uint)dimension));
+
+    /// <summary>The same row-major memory, with each complex entry as two reals.</summary>
+    public static MatrixSpan<TReal> AsReals<T, TReal>(MatrixSpan<T> rows)
+        where T : unmanaged
+        where TReal : unmanaged => new(new ReadOnlyMatrixSpan<TReal>(
+            ref Unsafe.As<T, TReal>(ref rows.Origin), rows.Rows, rows.Columns * Scalar.Parts<T>(), rows.LeadingDimension * Scalar.Parts<T>(),
+            MatrixLayout.RowMajor));
+
+    /// <summary>The squared distance from the point to each chosen row, by differences. It is the same in both directions.</summary>
+    public static void SquaredDistances<T>(ReadOnlySpan<T> point, ReadOnlyMatrixSpan<T> rows, ReadOnlySpan<int> chosen, Span<T> results)
+        where T : unmanaged => Run<T, Difference>(point, rows, chosen, results);
+
+    /// <summary>The inner product of the direction with each chosen row.</summary>
+    public static void Projections<T>(ReadOnlySpan<T> direction, ReadOnlyMatrixSpan<T> rows, ReadOnlySpan<int> chosen, Span<T> results)
+        where T : unmanaged => Run<T, Product>(direction, rows, chosen, results);
+
+    /// <summary>Writes each chosen row minus the origin to the block, and its squared norm to the norms.</summary>
+    public static void GatherAround<T>(
+        ReadOnlySpan<T> origin, ReadOnlyMatrixSpan<T> rows, ReadOnlySpan<int> chosen, MatrixSpan<T> block, Span<T> norms)
+        where T : unmanaged
+    {
+        Require.Shape<T>(block, chosen.Length, rows.Columns);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(block.Layout, MatrixLayout.RowMajor);
+        fixed (T* destination = &block.Origin)
+        {
+            Run<T, KeptDifference>(origin, rows, chosen, norms, destination, block.LeadingDimension);
+        }
+    }
+
+    /// <summary>sums ← sums + point, in double precision.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Accumulate<T>(ReadOnlySpan<T> point, Span<double> sums)
+        where T : unmanaged
+    {
+        var (i, half) = (0, Vector<double>.Count);
+        for (; Vector.IsHardwareAccelerated && i + Vector<T>.Count <= point.Length; i += Vector<T>.Count)
+        {
+            var lanes = new Vector<T>(point[i..]);
+            var low = typeof(T) == typeof(float) ? Vector.WidenLower(lanes.As<T, float>()) : lanes.As<T, double>();
+            (new Vector<double>(sums[i..]) + low).CopyTo(sums[i..]);
+            if (typeof(T) == typeof(float))
+            {
+                (new Vector<double>(sums[(i + half)..]) + Vector.WidenUpper(lanes.As<T, float>())).CopyTo(sums[(i + half)..]);
+            }
+        }
+
+        for (; i < point.Length; i++)
+        {
+            sums[i] += Scalar.Real(point[i]);
+        }
+    }
+
+    private static void Run<T, TTerm>(
+        ReadOnlySpan<T> point, ReadOnlyMatrixSpan<T> rows, ReadOnlySpan<int> chosen, Span<T> results, T* block = null, nint blockStride = 0)
+        where T : unmanaged
+    {
+        if (rows.IsColumnMajor || point.Length != rows.Columns || point.Length != PaddedWidth<T>(point.Length) ||
+            results.Length < chosen.Length)
+        {
+            throw new ArgumentException("The rows must be row-major and padded, with a result for each chosen one.", nameof(rows));
+        }
+
+        fixed (T* x = point, origin = &rows.Origin, sums = results)
+        {
+            var loop = new Loop<TTerm>(x, origin, rows.Rows, rows.LeadingDimension, point.Length, chosen, sums, block, blockStride);
+            Simd.Run<T, Loop<TTerm>>(ref loop, maxBytes: Math.Min(point.Length, LineBytes) * sizeof(T));
+        }
+    }
+
+    private readonly ref struct Loop<TTerm>(
+        void* point, void* origin, int rows, nint stride, nint width, ReadOnlySpan<int> chosen, void* results, void* block, nint blockStride)
+        : IKernel
+    {
+        /// <summary>Rows are fetched this far ahead: they lie anywhere, and one takes less time to use than to arrive.</summary>
+        private const int Ahead = 6;
+
+        private readonly ReadOnlySpan<int> _chosen = chosen;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Run<TVector, TReal>()
+            where TVector : unmanaged, ISimd<TVector, TReal>
+            where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
+        {
+            var picks = _chosen;
+            TReal* x = (TReal*)point, first = (TReal*)origin, kept = (TReal*)block;
+            nint length = width, step = stride;
+            for (var k = 0; k < picks.Length; k++, kept += blockStride)
+            {
+                ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)picks[k], (uint)rows);
+                TReal* row = first + (picks[k] * step), later = first + (picks[Math.Min(k + Ahead, picks.Length - 1)] * step);
+                TVector sum = default;
+                for (nint i = 0; i < length; i += TVector.Count)
+                {
+                    Simd.Prefetch(later + i);
+                    var term = typeof(TTerm) == typeof(Product) ? TVector.Load(row + i) : TVector.Load(row + i) - TVector.Load(x + i);
+                    sum = TVector.MultiplyAdd(term, typeof(TTerm) == typeof(Product) ? TVector.Load(x + i) : term, sum);
+                    if (typeof(TTerm) == typeof(KeptDifference))
+                    {
+                        term.Store(kept + i);
+                    }
+                }
+
+                ((TReal*)results)[k] = sum.Sum();
+            }
+        }
+    }
+
+    private readonly struct Difference;
+
+    private readonly struct KeptDifference;
+
+    private readonly struct Product;
+}
