@@ -13,7 +13,7 @@ internal readonly ref struct NeighborRefinement<TReal>
     where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
 {
     /// <summary>A point links to this many of its nearest, and to at most as many more that link to it.</summary>
-    private static readonly int MostForward = (int)Knob.Get("FAN", 16);
+    private const int MostForward = 16;
 
     private readonly ReadOnlyMatrixSpan<TReal> _points;
     private readonly NeighborLists<TReal> _lists;

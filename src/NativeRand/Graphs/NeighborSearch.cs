@@ -7,18 +7,23 @@ namespace NativeRand.Graphs;
 internal static class NeighborSearch<TReal>
     where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
 {
-    private static readonly int LeafSize = (int)Knob.Get("LEAF", 256);
+    /// <summary>Large, because a pair in a GEMM costs about a twentieth of one that is fetched alone.</summary>
+    private const int LeafSize = 512;
 
     /// <summary>Lists are longer than asked, since a near miss is a good lead to a true neighbour.</summary>
-    private static readonly int LeastWidth = (int)Knob.Get("WIDTH", 16);
+    private const int LeastWidth = 16;
 
-    private static readonly int FirstTrees = (int)Knob.Get("TREES", 4);
+    /// <summary>Trees before the first refinement, which is dear and needs good lists. From then on the two take turns.</summary>
+    private const int FirstTrees = 4;
 
     /// <summary>The time that a tree takes for each point, apart from the comparisons.</summary>
     private const double TreeNanoseconds = 700;
 
     /// <summary>An easy randomized search costs about as much as this many trees, with its sample and its refinement.</summary>
     private const int TypicalTrees = 8;
+
+    /// <summary>The work after which the randomized search gives way, in exact searches: by default, and if it was asked for.</summary>
+    private const double Patience = 0.5, ForcedPatience = 50;
 
     public static ConvergenceReport Run<T>(
         ReadOnlyMatrixSpan<T> points, MatrixSpan<int> indices, MatrixSpan<double> distances, NeighborsOptions options, Workspace workspace)
@@ -35,7 +40,7 @@ internal static class NeighborSearch<TReal>
         // A leaf has at least half the mean size, so the first tree fills every list.
         var width = Math.Max(count, LeastWidth);
         var leaves = (int)(n / Math.Max(LeafSize, 4L * width));
-        var isExact = options.Method == NeighborsMethod.Exact || options.Target == 1 || leaves < 2 ||
+        var isExact = options.Method == NeighborsMethod.Exact || 1 - options.Target <= RecallSample<TReal>.LeastBound || leaves < 2 ||
             (options.Method == NeighborsMethod.Automatic && ExactTime(cloud) < TypicalTrees * TreeTime(cloud, leaves));
         var lists = new NeighborLists<TReal>(n, isExact ? count : width, scratch);
         var order = Permutation.Identity(scratch.Span<int>(n));
@@ -83,13 +88,13 @@ internal static class NeighborSearch<TReal>
                 return report;
             }
 
-            // On points without structure the recall creeps. Giving up here costs at most half as much again as the exact search.
-            if (spent > ExactTime(cloud) * (options.Method == NeighborsMethod.Automatic ? 0.5 : 50))
+            // On points without structure the recall creeps. The exact search ends that.
+            if (spent > ExactTime(cloud) * (options.Method == NeighborsMethod.Automatic ? Patience : ForcedPatience))
             {
                 return Exact(cloud, lists, report, workspace);
             }
 
-            if (steps >= FirstTrees && (steps - FirstTrees) % (int)Knob.Get("PERIOD", 2) == 0)
+            if (steps >= FirstTrees && (steps - FirstTrees) % 2 == 0)
             {
                 spent += refinement.Run(workspace) * NeighborRefinement<TReal>.Nanoseconds(cloud.Dimension);
             }

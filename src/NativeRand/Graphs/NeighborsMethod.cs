@@ -9,6 +9,6 @@ public enum NeighborsMethod
     /// <summary>Compares all pairs, by GEMM.</summary>
     Exact,
 
-    /// <summary>Random trees and neighbours of neighbours, also where the exact search is faster, but not for one leaf of points.</summary>
+    /// <summary>Random trees and neighbours of neighbours, also where the exact search is faster. It needs 1024 points.</summary>
     Randomized,
 }

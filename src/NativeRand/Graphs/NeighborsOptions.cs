@@ -6,7 +6,7 @@ public readonly struct NeighborsOptions
     /// <summary>The algorithm.</summary>
     public NeighborsMethod Method { get; init; }
 
-    /// <summary>The share of the true neighbours to find, up to 1, which asks for the exact search; 0, the default, means 0.95.</summary>
+    /// <summary>The share of the true neighbours to find, up to 1; 0, the default, means 0.95. Above 0.997 the search is exact.</summary>
     public double Recall { get; init; }
 
     /// <summary>The most trees and rounds of refinement together; 0, the default, sets no limit.</summary>

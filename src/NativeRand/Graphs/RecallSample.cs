@@ -7,7 +7,13 @@ internal readonly ref struct RecallSample<TReal>
     where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
 {
     /// <summary>The standard error of the recall is then about 0.003, and the sample a small part of the work.</summary>
-    public const int Size = 1024;
+    private const int Size = 1024;
+
+    /// <summary>The standard errors between the estimate and its bound.</summary>
+    private const double Margin = 3;
+
+    /// <summary>The bound when the sample has no miss.</summary>
+    public const double LeastBound = Margin / Size;
 
     private readonly Span<int> _points;
 
@@ -32,7 +38,7 @@ internal readonly ref struct RecallSample<TReal>
     }
 
     /// <summary>
-    /// The share of the wanted neighbours that are missed, and a bound three standard errors above it. A point as near as the last
+    /// The share of the wanted neighbours that are missed, and an upper bound on it. A point as near as the last
     /// true neighbour counts as found.
     /// </summary>
     public (double Mean, double Bound) Misses(NeighborLists<TReal> lists)
@@ -52,6 +58,6 @@ internal readonly ref struct RecallSample<TReal>
 
         // As if one more point had missed everything, since a sample without misses does not show that there are none.
         var mean = sum / Size;
-        return (mean, mean + (3 * Math.Sqrt((((squares + 1) / Size) - (mean * mean)) / Size)));
+        return (mean, mean + (Margin * Math.Sqrt((((squares + 1) / Size) - (mean * mean)) / Size)));
     }
 }

@@ -20,7 +20,10 @@ internal readonly ref struct SplitTree<TReal>
     private const int Kept = 32;
 
     /// <summary>The points that choose a direction: few, so that trees differ.</summary>
-    private static readonly int SampleSize = (int)Knob.Get("SAMPLE", 16), PowerSteps = (int)Knob.Get("POWER", 2);
+    private const int SampleSize = 16;
+
+    /// <summary>With one step, a tree finds a few percent fewer neighbours.</summary>
+    private const int PowerSteps = 2;
 
     private readonly ReadOnlyMatrixSpan<TReal> _points;
     private readonly Span<int> _order, _bounds;

@@ -11,8 +11,8 @@ namespace NativeRand.Graphs;
 /// </remarks>
 internal sealed class VertexElimination
 {
-    /// <summary>A degree is low if no more than this share of the remaining vertices have a lower one.</summary>
-    private static readonly double LowShare = Knob.Get("LOW", 0.25);
+    /// <summary>A degree is low if no more than this share of the remaining vertices have a lower one. More costs iterations.</summary>
+    private const double LowShare = 0.1;
 
     /// <summary>Vertices between two looks at the cancellation token.</summary>
     private const int Stretch = 1 << 14;
