@@ -9,19 +9,23 @@ internal static class PointCloudComparisons
     private const int Count = 10;
     private const double Recall = 0.97;
 
-    public static IEnumerable<(string, Action<Peer>)> All => [("neighbors", Neighbors), ("kmeans", Clusters)];
+    public static IEnumerable<(string, Action<Peer>)> All => [("neighbors", Neighbors), ("kmeans", Clusters), ("diffusion", Diffusion)];
 
     /// <summary>A file of the public data, without which these benchmarks cannot run.</summary>
     public static string PublicFile(string name) =>
         Path.Combine(Inputs.Public ?? throw new IOException($"Set NATIVERAND_TEST_DATA to the folder that holds {name}."), name);
 
-    /// <summary>The peer gets the shortest lists that reach the recall, and we then aim at the recall that it got. The error is 1 − recall.</summary>
+    /// <summary>
+    /// The peer gets the shortest lists that reach the recall, and we then aim at the recall that it got. The error is 1 − recall.
+    /// </summary>
     private static void Neighbors(Peer peer)
     {
         var (points, path) = Patches();
         Descent(width: Count + 1, rows: 5000);
-        var theirs = Enumerable.Range(0, 20).Select(step => Descent(20 + (2 * step), points.Rows)).First(trial => trial.Values[0] >= Recall);
-        var ours = Trial.Alternate(3, () => Trial.Of(() => NearestNeighbors.Find(points, Count, new() { Recall = theirs.Values[0] }), Judge))[0];
+        var theirs = Enumerable.Range(0, 20).Select(
+            step => Descent(20 + (2 * step), points.Rows)).First(trial => trial.Values[0] >= Recall);
+        var ours = Trial.Alternate(
+            3, () => Trial.Of(() => NearestNeighbors.Find(points, Count, new() { Recall = theirs.Values[0] }), Judge))[0];
         Target.SpeedUp(ours, "PyNNDescent", theirs, 2, (1 - ours.Values[0], 1 - theirs.Values[0]));
         var exact = Trial.Of(() => NearestNeighbors.Find(points, Count, new() { Method = NeighborsMethod.Exact }), Judge);
         exact.Print("NativeRand, exact", 1 - exact.Values[0]);
@@ -48,6 +52,27 @@ internal static class PointCloudComparisons
             () => peer.Call("graphs.kmeans", new() { ["path"] = path, ["clusters"] = Clusters }));
         trials[0].Print("NativeRand");
         trials[1].Print("scikit-learn");
+    }
+
+    /// <summary>The patches of a square of the photograph. The error is the largest relative one of a 1 − λ.</summary>
+    private static void Diffusion(Peer peer)
+    {
+        const int Side = 95, Across = 443, Dimension = 8;
+        var all = Patches().Matrix;
+        var points = new DenseMatrix<float>(Side * Side, all.Columns, MatrixLayout.RowMajor);
+        for (var i = 0; i < Side; i++)
+        {
+            all.Span.RowBlock(new(((60 + i) * Across) + 120, Side)).CopyTo(points.Span.RowBlock(new(i * Side, Side)));
+        }
+
+        var graph = Graph.FromNeighbors(NearestNeighbors.Find(points, Count));
+        var stem = Inputs.Save(graph.Adjacency, "patch-graph");
+        var ours = Trial.Alternate(
+            3,
+            () => Trial.Of(() => GraphSpectrum.DiffusionMap(graph, Dimension), map => ([.. map.Values.Select(value => 1 - value)], "")))[0];
+        var dense = peer.Call("graphs.dense_modes", new() { ["stem"] = stem, ["order"] = graph.Vertices, ["count"] = Dimension });
+        ours.Print("NativeRand", ours.LargestError(dense.Values));
+        dense.Print("LAPACK, dense");
     }
 
     private static (DenseMatrix<float> Matrix, string Path) Patches() => Inputs.Kept("chelsea-patches", () =>

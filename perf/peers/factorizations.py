@@ -25,3 +25,8 @@ def prepared(routine: str, matrix: Array) -> Callable[[], object]:
 def factor(routine: str, path: str, repeats: int = 1) -> Trial:
     matrix = both_layouts(path)[1]
     return Trial(min(timed(prepared(routine, matrix.copy(order="F")))[0] for _ in range(repeats)))
+
+
+def lu(order: int) -> Trial:
+    matrix = np.random.default_rng(0).random((order, order)).T
+    return Trial(timed(lambda: lapack.dgetrf(matrix, overwrite_a=True))[0])

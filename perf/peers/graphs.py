@@ -6,7 +6,8 @@ import functools
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
+from scipy.sparse import csgraph
 from scipy.sparse.linalg import cg
 from sklearn.cluster import KMeans
 
@@ -47,6 +48,12 @@ class CholmodDense(ctypes.Structure):
     _fields_ = fields(ctypes.c_size_t, "nrow ncol nzmax d") + fields(ctypes.c_void_p, "x z") + fields(ctypes.c_int, "xtype dtype")
 
 
+class HeapUse(ctypes.Structure):
+    """glibc's mallinfo2."""
+
+    _fields_ = fields(ctypes.c_size_t, "arena chunks small regions mapped unused fast used free top")
+
+
 def cholmod(stem: str, order: int) -> Trial:
     """Ordering, factor and solve with CHOLMOD's defaults. Holding the last vertex at zero makes the matrix definite."""
     laplacian, b = system(stem, order)
@@ -62,15 +69,27 @@ def cholmod(stem: str, order: int) -> Trial:
     library.cholmod_l_analyze.restype = ctypes.c_void_p
     library.cholmod_l_solve.restype = ctypes.POINTER(CholmodDense)
     common = ctypes.create_string_buffer(1 << 16)
+    libc = ctypes.CDLL(None)
     library.cholmod_l_start(common)
     ordering, factor = timed(lambda: ctypes.c_void_p(library.cholmod_l_analyze(ctypes.byref(a), common)))
     factoring, _ = timed(lambda: library.cholmod_l_factorize(ctypes.byref(a), factor, common))
     solving, solution = timed(lambda: library.cholmod_l_solve(0, factor, ctypes.byref(side), common))
+    libc.mallinfo2.restype = HeapUse
+    heap = libc.mallinfo2()
     x = np.append(np.frombuffer(ctypes.string_at(solution.contents.x, 8 * n)), 0)
     library.cholmod_l_free_dense(ctypes.byref(solution), common)
     library.cholmod_l_free_factor(ctypes.byref(factor), common)
     library.cholmod_l_finish(common)
-    return Trial(ordering + factoring + solving, residual(laplacian, x, b), f"{ordering:.1f} s of it to order")
+    rest = libc.mallinfo2()
+    megabytes = (heap.mapped + heap.used - rest.mapped - rest.used) / 1e6
+    return Trial(ordering + factoring + solving, residual(laplacian, x, b), f"{ordering:.1f} s of it to order, {megabytes:.0f} MB")
+
+
+def dense_modes(stem: str, order: int, count: int) -> Trial:
+    """The least nonzero eigenvalues of the normalised Laplacian."""
+    dense = csgraph.laplacian(csr(stem, order), normed=True).toarray(order="F")
+    seconds, pairs = timed(lambda: linalg.eigh(dense, subset_by_index=(1, count), overwrite_a=True))
+    return Trial(seconds, pairs[0].tolist())
 
 
 @functools.lru_cache(maxsize=1)

@@ -43,7 +43,7 @@ internal static class HelmholtzSample
         double[] smallest = [.. wavenumbers.Select(wavenumber =>
         {
             var inverse = HbsMatrix.FromKernel(tree, Interior(wavenumber), tolerance: 1e-10).Factor();
-            return 1 / RandomizedSvd.Compute(inverse, rank: 1, new() { Tolerance = 1e-8 }).SingularValues[0];
+            return 1 / RandomizedSvd.Compute(inverse, rank: 1, new() { ValueTolerance = 1e-8 }).SingularValues[0];
         })];
 
         var dip = Array.IndexOf(smallest, smallest.Min());

@@ -5,11 +5,12 @@ Action<string?, string>? sample = args.FirstOrDefault() switch
 {
     "compression" => CompressionSample.Run,
     "eigenfaces" => EigenfacesSample.Run,
+    "patches" => PatchesSample.Run,
     _ => null,
 };
 if (sample is null || args.Length is < 2 or > 3)
 {
-    Console.Error.WriteLine("Usage: compression OUT.png [IMAGE] | eigenfaces OUT.png [FOLDER]");
+    Console.Error.WriteLine("Usage: compression OUT.png [IMAGE] | eigenfaces OUT.png [FOLDER] | patches OUT.png [IMAGE]");
     return 2;
 }
 

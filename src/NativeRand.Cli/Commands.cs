@@ -13,6 +13,8 @@ internal static class Commands
         InterpolativeCommand.Create(),
         QrCommand.Create(),
         LeastSquaresCommand.Create(),
+        LaplacianCommand.Create(),
+        NeighborsCommand.Create(),
         ConvertCommand.Create(),
         InfoCommand.Create(),
     ];

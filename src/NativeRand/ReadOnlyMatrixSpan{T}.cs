@@ -54,7 +54,7 @@ public readonly ref struct ReadOnlyMatrixSpan<T>
     internal Operand<T> Adjoint => new(Transpose(), conjugated: true);
 
     /// <summary>Whether the lines follow one another without gaps, and one span can hold them all.</summary>
-    internal bool IsPacked => LeadingDimension == LineLength && Count <= int.MaxValue;
+    internal bool IsPacked => (LeadingDimension == LineLength || IsEmpty) && Count <= int.MaxValue;
 
     /// <summary>All entries of a matrix that <see cref="IsPacked"/>.</summary>
     internal ReadOnlySpan<T> Packed =>

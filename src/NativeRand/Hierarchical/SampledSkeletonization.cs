@@ -1,3 +1,4 @@
+using System.Numerics;
 using NativeRand.Factorizations;
 using NativeRand.Interop;
 using NativeRand.Kernels;
@@ -120,6 +121,8 @@ internal sealed class SampledSkeletonization<T> : Skeletonization<T>
         var weights = Sides[side].Of(node, scratch).Weights;
         var share = _job.Threshold * Math.Pow((double)Tree[node].Size / Tree.Size, Grading);
         var noise = _samples[side].Noise * Vectors.MaxAbs<double>(weights) * (1 + Tree.Depth - Tree[node].Depth);
+        // The rotation that finds a null space adds as much rounding again.
+        noise *= _source.HasEntries ? 1 : 2;
         var basis = node == 0
             ? Basis<T>.Empty(sample.Rows)
             : Basis<T>.Of(sample, weights, Math.Max(share, noise) * Math.Sqrt(sample.Columns), _job.MaxRank, workspace);

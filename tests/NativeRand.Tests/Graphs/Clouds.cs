@@ -7,7 +7,8 @@ namespace NativeRand.Tests.Graphs;
 internal static class Clouds
 {
     /// <summary>Points that fill a few dimensions, turned into many.</summary>
-    public static Naive Flat<T>(int count, int inner, int outer) =>
+    public static Naive Flat<T>(int count, int inner, int outer)
+        where T : unmanaged, INumberBase<T> =>
         (Naive.Random<T>(count, inner, 1) * Naive.Random<T>(inner, outer, 2)).Rounded<T>();
 
     /// <summary>The 9×9 patches of a square of the photograph, this many to a side.</summary>

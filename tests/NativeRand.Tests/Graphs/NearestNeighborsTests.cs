@@ -117,7 +117,7 @@ public class FloatNearestNeighborsTests : NearestNeighborsTests<float>
     [Fact]
     public void PointsWithoutStructureEndInTheExactSearch()
     {
-        var points = Naive.Random<float>(14_000, 64, 1).Rounded<float>();
+        var points = Naive.Random<float>(30_000, 64, 1).Rounded<float>();
         var found = NearestNeighbors.Find(points.To<float>(), 5);
         Assert.True(found.Report.Iterations > 0);
         Assert.Equal((true, 0, 1), (found.Report.Converged, found.Report.ErrorEstimate, Clouds.Recall<float>(points, found)));

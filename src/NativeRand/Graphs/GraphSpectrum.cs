@@ -1,0 +1,45 @@
+using NativeRand.Kernels;
+using NativeRand.LowRank;
+
+namespace NativeRand.Graphs;
+
+/// <summary>The smoothest functions on a graph: diffusion maps and the Fiedler vector.</summary>
+public static class GraphSpectrum
+{
+    /// <summary>The diffusion map of Coifman and Lafon (2006).</summary>
+    /// <param name="graph">The graph, such as one from <see cref="Graph.FromNeighbors"/>.</param>
+    /// <param name="dimension">The number of coordinates: fewer than the vertices that have an edge.</param>
+    /// <param name="time">The steps of the random walk. With 0, the coordinates are its eigenvectors.</param>
+    /// <param name="densityExponent">
+    /// α, from 0 to 1. Each weight is first divided by this power of its ends' degrees; 1 removes the density of the points.
+    /// </param>
+    /// <param name="options">The settings.</param>
+    public static DiffusionResult DiffusionMap(
+        Graph graph, int dimension, int time = 1, double densityExponent = 0, SpectralOptions options = default)
+    {
+        ArgumentNullException.ThrowIfNull(graph);
+        ArgumentOutOfRangeException.ThrowIfNegative(time);
+        Require.FractionOrZero(densityExponent == 1 ? 0 : densityExponent, nameof(densityExponent));
+        var walk = new RandomWalk(graph, densityExponent);
+        var modes = LowestModes.Find(graph, walk.Symmetric, walk.Roots, dimension, options);
+
+        double[] values = [.. modes.Values.Select(value => Math.Max(-1, 1 - value))];
+        Diagonal.ScaleRows(modes.Vectors.Span, [.. walk.Roots.Select(root => root > 0 ? 1 / root : 0)]);
+        Diagonal.ScaleColumns(modes.Vectors.Span, [.. values.Select(value => Math.Pow(value, time))]);
+        return new(values, modes.Vectors, modes.Report);
+    }
+
+    /// <summary>
+    /// The second smallest eigenvalue of the Laplacian D − W, with its unit vector, whose signs cut the graph in two. If the graph is
+    /// disconnected, the value is 0 and the vector sets the first component against the rest.
+    /// </summary>
+    /// <param name="graph">A graph of at least two vertices.</param>
+    /// <param name="options">The settings.</param>
+    public static EigenResult<double> Fiedler(Graph graph, SpectralOptions options = default)
+    {
+        ArgumentNullException.ThrowIfNull(graph);
+        return graph.Vertices < 2
+            ? throw new ArgumentException($"The graph has {graph.Vertices} vertices, and a Fiedler vector needs two.", nameof(graph))
+            : LowestModes.Find(graph, graph.Adjacency, [.. Enumerable.Repeat(1.0, graph.Vertices)], dimension: 1, options);
+    }
+}
