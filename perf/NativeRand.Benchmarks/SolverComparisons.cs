@@ -31,9 +31,13 @@ internal static class SolverComparisons
         var lapack = ((Trial[])[trials[2], Lapack("gelsd")]).MinBy(trial => trial.Seconds)!;
         var errors = peer.Call(
             "solvers.backward_errors",
-            new() { ["path"] = path, ["sides"] = sides,
-            ["solutions"] = System.Text.Json.JsonSerializer.SerializeToNode(
-                (double[][])[trials[0].Values, trials[1].Values, lapack.Values]) }).Values;
+            new()
+            {
+                ["path"] = path,
+                ["sides"] = sides,
+                ["solutions"] = System.Text.Json.JsonSerializer.SerializeToNode(
+                (double[][])[trials[0].Values, trials[1].Values, lapack.Values])
+            }).Values;
         Target.SpeedUp(trials[0], "LAPACK", lapack, 3.5, (errors[0], errors[2]), slack: 10);
         Target.SpeedUp(trials[1], "LAPACK", lapack, 3.5, (errors[1], errors[2]), slack: 10);
 

@@ -9,7 +9,9 @@ internal sealed record Command(int Status, string Output, string Error)
         var start =
             new ProcessStartInfo(program, arguments)
             {
-                WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true,
+                WorkingDirectory = folder,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
             };
         foreach (var (name, value) in environment)
         {

@@ -54,7 +54,10 @@ internal sealed class LowestModes : SymmetricOperator
             // Each vector of a block costs a whole solve, so the blocks are narrow.
             var settings = new EigenOptions
             {
-                ValueTolerance = options.ValueTolerance, BlockSize = 3 + (dimension / 8), Seed = options.Seed, Progress = options.Progress,
+                ValueTolerance = options.ValueTolerance,
+                BlockSize = 3 + (dimension / 8),
+                Seed = options.Seed,
+                Progress = options.Progress,
             };
             report = RandomizedEigen.Compute(inverse, values.AsSpan(known), vectors.Span.From(0, known), workspace, settings);
             var error = Math.Max(report.ErrorEstimate, inverse._worstResidual);

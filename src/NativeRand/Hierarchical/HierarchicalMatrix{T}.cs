@@ -63,12 +63,15 @@ public abstract class HierarchicalMatrix<T> : ILinearOperator<T>
     }
 
     /// <summary>Factors the matrix, with pivoting, so that singular diagonal blocks do no harm.</summary>
-    /// <param name="cancellationToken">Stops the call with an <see cref="OperationCanceledException"/>.</param>
     /// <exception cref="InvalidOperationException">
     /// The matrix is singular to working precision, or it missed its tolerance by far and
     /// <see cref="HierarchicalOptions.MaxRank"/> was not set.
     /// </exception>
-    public HierarchicalInverse<T> Factor(CancellationToken cancellationToken = default)
+    public HierarchicalInverse<T> Factor() => Factor(CancellationToken.None);
+
+    /// <inheritdoc cref="Factor()"/>
+    /// <param name="cancellationToken">Stops the call with an <see cref="OperationCanceledException"/>.</param>
+    public HierarchicalInverse<T> Factor(CancellationToken cancellationToken)
     {
         if (Objection is not null)
         {

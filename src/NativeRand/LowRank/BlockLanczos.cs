@@ -48,7 +48,8 @@ internal static class BlockLanczos
                 var mayHideCopies = estimate <= tolerance && values.MayHideCopies(sizes.Block, tolerance);
                 report = report with
                 {
-                    Converged = estimate <= tolerance && !mayHideCopies, ErrorEstimate = mayHideCopies ? double.PositiveInfinity : estimate,
+                    Converged = estimate <= tolerance && !mayHideCopies,
+                    ErrorEstimate = mayHideCopies ? double.PositiveInfinity : estimate,
                 };
                 if (isLast || estimate <= tolerance)
                 {

@@ -107,7 +107,10 @@ internal static class FixedAccuracySvd
 
         report = new()
         {
-            Converged = isReachable && error <= limit, Passes = a.Passes, Rank = rank, ErrorEstimate = norm > 0 ? error / norm : 0,
+            Converged = isReachable && error <= limit,
+            Passes = a.Passes,
+            Rank = rank,
+            ErrorEstimate = norm > 0 ? error / norm : 0,
         };
         return svd;
     }

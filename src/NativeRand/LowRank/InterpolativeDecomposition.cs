@@ -1,4 +1,3 @@
-using System.Numerics;
 using NativeRand.Kernels;
 using NativeRand.Operators;
 using NativeRand.Threading;
@@ -154,7 +153,10 @@ public static class InterpolativeDecomposition
         skeleton.Write(columns, z);
         var report = new ConvergenceReport
         {
-            Converged = true, Iterations = options.PowerIterations, Passes = input.Passes, Rank = columns.Length,
+            Converged = true,
+            Iterations = options.PowerIterations,
+            Passes = input.Passes,
+            Rank = columns.Length,
             ErrorEstimate = skeleton.Error(z),
         };
         options.Progress?.Report(report);

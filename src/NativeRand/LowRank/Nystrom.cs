@@ -161,7 +161,11 @@ public static class Nystrom
         a.Unscale(eigen.Values);
         return new()
         {
-            Converged = true, Iterations = options.PowerIterations, Passes = a.Passes, Rank = eigen.Rank, ErrorEstimate = error,
+            Converged = true,
+            Iterations = options.PowerIterations,
+            Passes = a.Passes,
+            Rank = eigen.Rank,
+            ErrorEstimate = error,
         };
     }
 

@@ -63,7 +63,10 @@ public static class RandomizedCholesky
             var isMet = cholesky.Error <= options.Tolerance;
             var report = new ConvergenceReport
             {
-                Converged = isMet || options.Tolerance == 0, Iterations = round, Rank = cholesky.Rank, ErrorEstimate = cholesky.Error,
+                Converged = isMet || options.Tolerance == 0,
+                Iterations = round,
+                Rank = cholesky.Rank,
+                ErrorEstimate = cholesky.Error,
             };
             if (isMet || cholesky.Rank == factor.Columns)
             {

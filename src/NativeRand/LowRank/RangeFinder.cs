@@ -87,7 +87,11 @@ public static class RangeFinder
         var estimate = range.Norm > 0 ? range.Missed() / range.Norm : 0;
         return new()
         {
-            Converged = true, Iterations = options.PowerIterations, Passes = a.Passes, Rank = q.Columns, ErrorEstimate = estimate,
+            Converged = true,
+            Iterations = options.PowerIterations,
+            Passes = a.Passes,
+            Rank = q.Columns,
+            ErrorEstimate = estimate,
         };
     }
 

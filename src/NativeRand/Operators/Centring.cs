@@ -1,5 +1,3 @@
-using System.Numerics;
-using System.Runtime.CompilerServices;
 using NativeRand.Kernels;
 
 namespace NativeRand.Operators;

@@ -1,4 +1,3 @@
-using System.Numerics;
 using NativeRand.Interop;
 using NativeRand.Kernels;
 using NativeRand.Threading;

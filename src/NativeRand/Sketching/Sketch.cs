@@ -95,7 +95,11 @@ public readonly struct Sketch
         Sampling.DrawByWeight(weights, new((ulong)seed), drawn, workspace);
         return new()
         {
-            Kind = SketchKind.WeightedSampling, Size = size, Length = weights.Length, WholeLength = weights.Length, Drawn = drawn,
+            Kind = SketchKind.WeightedSampling,
+            Size = size,
+            Length = weights.Length,
+            WholeLength = weights.Length,
+            Drawn = drawn,
         };
     }
 

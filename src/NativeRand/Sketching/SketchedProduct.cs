@@ -38,7 +38,9 @@ internal static class SketchedProduct
 
         return new()
         {
-            Converged = true, Passes = byNorms ? 3 : 2, ErrorEstimate = Estimate<T>(a, b, destination, options.Seed, workspace),
+            Converged = true,
+            Passes = byNorms ? 3 : 2,
+            ErrorEstimate = Estimate<T>(a, b, destination, options.Seed, workspace),
         };
     }
 

@@ -27,9 +27,13 @@ internal static class KaczmarzSweeps
             throw new ArgumentException("The norm of the matrix is not finite. Scale the matrix down.", nameof(a));
         }
 
-        if (norm == 0) { return new()
+        if (norm == 0)
         {
-            Converged = true, Passes = 1 };
+            return new()
+            {
+                Converged = true,
+                Passes = 1
+            };
         }
 
         var isExtended = method == KaczmarzMethod.Extended;
@@ -92,7 +96,9 @@ internal static class KaczmarzSweeps
             var guessed = size > 0 ? Math.Sqrt(squares / batch.Length) / size : 0;
             var report = new ConvergenceReport
             {
-                Iterations = done, Passes = (int)read + matrix.Passes, ErrorEstimate = blocks.Size > 0 ? double.PositiveInfinity : guessed,
+                Iterations = done,
+                Passes = (int)read + matrix.Passes,
+                ErrorEstimate = blocks.Size > 0 ? double.PositiveInfinity : guessed,
             };
             if (done == most || read >= nextCheck + (guessed <= tolerance ? 0 : Math.Max(8, read / 2)))
             {

@@ -80,9 +80,15 @@ public static class Lsqr
         {
             a.Residual(b, x, r, g, norms);
             var error = problem.Error(x, g, norms);
-            if (error <= tolerance || !(error < before / 2) || iterations == most) { return new()
+            if (error <= tolerance || !(error < before / 2) || iterations == most)
             {
-                Converged = error <= tolerance, Iterations = iterations, Passes = a.Passes, ErrorEstimate = error };
+                return new()
+                {
+                    Converged = error <= tolerance,
+                    Iterations = iterations,
+                    Passes = a.Passes,
+                    ErrorEstimate = error
+                };
             }
 
             before = iterations == 0 ? double.PositiveInfinity : error;

@@ -70,9 +70,12 @@ public static class RandomizedInverse
         var e = scratch.Matrix<T>(n, n);
         Matrices.SetIdentity(e);
         var sides = new RightHandSides<T>(new(a), e, guess, x, scratch, workspace);
-        if (n == 0) { return new()
+        if (n == 0)
         {
-            Converged = true };
+            return new()
+            {
+                Converged = true
+            };
         }
 
         var projections = new SketchAndProject(options.Sketch, options.BlockSize, n, options.Seed);
@@ -85,7 +88,10 @@ public static class RandomizedInverse
             var error = Matrices.Norm<T>(e, workspace);
             var report = new ConvergenceReport
             {
-                Converged = error <= options.Iteration.ToleranceFor<T>(), Iterations = step, Passes = passes, ErrorEstimate = error,
+                Converged = error <= options.Iteration.ToleranceFor<T>(),
+                Iterations = step,
+                Passes = passes,
+                ErrorEstimate = error,
             };
             options.Progress?.Report(report);
             if (!options.SkipHandOver && Contracts(e, workspace))

@@ -59,7 +59,8 @@ internal static class SketchChoice
             ? options with { Method = LeastSquaresMethod.Direct }
             : options with
             {
-                Method = method == default ? LeastSquaresMethod.SketchAndPrecondition : method, Sketch = kind,
+                Method = method == default ? LeastSquaresMethod.SketchAndPrecondition : method,
+                Sketch = kind,
                 SketchSize = Require.SampleCount(size, nameof(options)),
             };
     }

@@ -18,7 +18,10 @@ public abstract class UtvAndUrvTests<T>
         var kinds = Sketches.Oblivious<T>();
         var options = new UtvOptions
         {
-            BlockSize = seed % 4 * 7, PowerIterations = seed % 3, Oversampling = seed % 5 * 3, Sketch = kinds[seed % kinds.Length],
+            BlockSize = seed % 4 * 7,
+            PowerIterations = seed % 3,
+            Oversampling = seed % 5 * 3,
+            Sketch = kinds[seed % kinds.Length],
         };
         RandomizedUtv.Factor(t, u, v, workspace, options);
         Check.Orthonormal(u, units: 100);

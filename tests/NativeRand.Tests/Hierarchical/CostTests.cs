@@ -44,8 +44,13 @@ public class CostTests
 
     [Fact]
     public void AnyCloudIsCompressedInTheCallersNumbering() => Check.ForAll(
-        from size in Gen.Choose(1, 300) from dimension in Gen.Choose(1, 4) from leaf in Gen.Choose(1, 70) from places in Gen.Elements(
-            2, 10, 1000) from method in Gen.Elements(Enum.GetValues<Method>()) select (size, dimension, leaf, places, method),
+        from size in Gen.Choose(1, 300)
+        from dimension in Gen.Choose(1, 4)
+        from leaf in Gen.Choose(1, 70)
+        from places in Gen.Elements(
+            2, 10, 1000)
+        from method in Gen.Elements(Enum.GetValues<Method>())
+        select (size, dimension, leaf, places, method),
         given =>
         {
             // Few places make many points coincide.

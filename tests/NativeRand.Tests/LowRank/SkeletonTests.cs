@@ -72,8 +72,11 @@ public abstract class SkeletonTests<T>
 
     [Fact]
     public void ARankAboveTheTrueOneGivesAnExactAndBoundedAnswer() => Check.ForAll(
-        from rows in Gen.Choose(1, 60) from columns in Gen.Choose(1, 60) from rank in Gen.Choose(
-            0, Math.Min(rows, columns)) select (rows, columns, rank),
+        from rows in Gen.Choose(1, 60)
+        from columns in Gen.Choose(1, 60)
+        from rank in Gen.Choose(
+            0, Math.Min(rows, columns))
+        select (rows, columns, rank),
         shape =>
         {
             var a = Naive.Random<T>(shape.rows, shape.rank / 2, 1) * Naive.Random<T>(shape.rank / 2, shape.columns, 2);

@@ -61,10 +61,13 @@ public class LeastSquaresOfRealDataTests
         var file = MatrixFile.Read(Repository.Data("matrices/lp_e226.mtx"));
         var a = Naive.Of(file.ToDense<double>());
         var shortest = a.H * Naive.Random<double>(a.Rows, 1, 1);
-        foreach (var method in Paths) { Check.Close(shortest,
-            Naive.Of(LeastSquares.Solve(file.ToOperator<double>(), (a * shortest).To<double>(), new()
+        foreach (var method in Paths)
         {
-            Method = method }).X), 1e-11 * shortest.Norm);
+            Check.Close(shortest,
+            Naive.Of(LeastSquares.Solve(file.ToOperator<double>(), (a * shortest).To<double>(), new()
+            {
+                Method = method
+            }).X), 1e-11 * shortest.Norm);
         }
     }
 }
