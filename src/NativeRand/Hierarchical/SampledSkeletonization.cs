@@ -120,8 +120,9 @@ internal sealed class SampledSkeletonization<T> : Skeletonization<T>
         var weights = Sides[side].Of(node, scratch).Weights;
         var share = _job.Threshold * Math.Pow((double)Tree[node].Size / Tree.Size, Grading);
         var noise = _samples[side].Noise * Vectors.MaxAbs<double>(weights) * (1 + Tree.Depth - Tree[node].Depth);
-        // The rotation that finds a null space adds as much rounding again.
-        noise *= _source.HasEntries ? 1 : 2;
+        // The rotation that finds a null space adds as much rounding again. The bound is a cautious one, so a miss lowers it:
+        // rounding that is taken for rank costs only memory.
+        noise *= (_source.HasEntries ? 1 : 2) * Math.Pow(0.25, _job.Misses);
         var basis = node == 0
             ? Basis<T>.Empty(sample.Rows)
             : Basis<T>.Of(sample, weights, Math.Max(share, noise) * Math.Sqrt(sample.Columns), _job.MaxRank, workspace);
