@@ -10,6 +10,10 @@ internal static class Repository
     public static string Root { get; } =
         typeof(Repository).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>().Single(a => a.Key == "RepositoryRoot").Value!;
 
+    /// <summary>The assembly of a program of the solution, built in the same configuration as the tests.</summary>
+    public static string Program(string name) =>
+        Path.Combine(Root, "artifacts", "bin", name, new DirectoryInfo(AppContext.BaseDirectory).Name, $"{name}.dll");
+
     /// <summary>A file of the public test data. The test is skipped where there is none.</summary>
     public static string Data(string name)
     {

@@ -1,0 +1,31 @@
+namespace NativeRand.EndToEnd.Tests;
+
+/// <summary>Runs the programs under samples, which check their own results.</summary>
+public sealed class SampleTests : IDisposable
+{
+    private readonly TemporaryFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Theory]
+    [InlineData("laplace")]
+    [InlineData("helmholtz")]
+    [InlineData("conduction")]
+    [InlineData("surface")]
+    [InlineData("gaussian-process")]
+    public void EachDirectSolverMatchesItsExactSolution(string name) =>
+        Assert.Contains("(within", Run("DirectSolvers", name, "--small"), StringComparison.Ordinal);
+
+    [Theory]
+    [InlineData("compression")]
+    [InlineData("eigenfaces")]
+    [InlineData("patches")]
+    public void EachImageSampleDrawsItsPicture(string name)
+    {
+        Run("Images", name, "picture.png");
+        Assert.Equal("PNG"u8, File.ReadAllBytes(_folder["picture.png"]).AsSpan(1, 3));
+    }
+
+    private string Run(string sample, params string[] arguments) =>
+        Command.Run("dotnet", [Repository.Program(sample), .. arguments], _folder.Root).Succeeded();
+}
