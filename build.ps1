@@ -8,11 +8,12 @@ sample NAME [ARGS]  the sample in samples/NAME
 test                formatting, analyzers and every test
 cli                 the program artifacts/cli/nativerand
 pack                the NuGet packages, in artifacts/packages
+capi                the C library for linux-x64, in artifacts/capi
 bench [NAME]        the benchmarks whose names start with NAME, beside their peers
 #>
 [CmdletBinding()]
 param(
-    [Parameter(Position = 0)][ValidateSet('demo', 'sample', 'test', 'cli', 'pack', 'bench', 'help')][string] $Target = 'help',
+    [Parameter(Position = 0)][ValidateSet('demo', 'sample', 'test', 'cli', 'pack', 'capi', 'bench', 'help')][string] $Target = 'help',
     [Parameter(ValueFromRemainingArguments)][string[]] $Rest = @()
 )
 
@@ -43,6 +44,20 @@ function Invoke-Program {
     Invoke-Checked dotnet (@(Join-Path $Artifacts "bin/$Name/release/$Name.dll") + $Rest)
 }
 
+function Invoke-Pack {
+    [OutputType([string])]
+    param()
+    [string] $folder = Join-Path $Artifacts 'packages'
+    Remove-Item $folder -Recurse -ErrorAction Ignore
+    Invoke-Build pack src/Packages.slnf @('--output', $folder)
+}
+
+function Invoke-CLibrary {
+    [OutputType([string])]
+    param()
+    Invoke-Checked bash @((Join-Path $PSScriptRoot 'native/capi.sh'), (Join-Path $Artifacts 'capi'))
+}
+
 function Invoke-Tests {
     [OutputType([string])]
     param()
@@ -53,7 +68,8 @@ function Invoke-Tests {
 
     Invoke-Build build NativeRand.sln
     Invoke-Checked dotnet @('format', $solution, '--verify-no-changes', '--no-restore')
-    Invoke-Build pack NativeRand.sln @('--no-build', '--output', (Join-Path $Artifacts 'packages'))
+    Invoke-Pack
+    if ($IsLinux -and [Runtime.InteropServices.RuntimeInformation]::OSArchitecture -eq 'X64') { Invoke-CLibrary }
 
     # The kernel tests run again with each wider instruction set switched off.
     [string[]] $kernels = @((Join-Path $PSScriptRoot 'tests/NativeRand.Tests'), '--filter', 'Category=Kernel', '--environment')
@@ -97,13 +113,17 @@ switch ($Target) {
         # The assembly cannot be called nativerand, since assembly names ignore case. Its launcher can.
         [string] $folder = Join-Path $Artifacts 'cli'
         [string] $suffix = $IsWindows ? '.exe' : ''
-        Invoke-Build publish src/NativeRand.Cli @('--output', $folder)
+        Invoke-Build publish src/NativeRand.Cli @('--use-current-runtime', '-p:PublishReadyToRun=true', '--output', $folder)
         Move-Item (Join-Path $folder "NativeRand.Cli$suffix") (Join-Path $folder "nativerand$suffix") -Force
         Join-Path $folder "nativerand$suffix"
     }
     'pack' {
-        Invoke-Build pack NativeRand.sln @('--output', (Join-Path $Artifacts 'packages'))
+        Invoke-Pack
         (Get-ChildItem (Join-Path $Artifacts 'packages')).FullName
+    }
+    'capi' {
+        Invoke-CLibrary
+        Join-Path $Artifacts 'capi'
     }
     'bench' {
         Invoke-Build build perf/NativeRand.Benchmarks

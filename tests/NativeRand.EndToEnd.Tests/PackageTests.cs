@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 
 namespace NativeRand.EndToEnd.Tests;
@@ -17,6 +18,16 @@ public sealed class PackageTests : IDisposable
 
     private readonly TemporaryFolder _folder = new();
 
+    private static string Packages
+    {
+        get
+        {
+            var packages = Path.Combine(Repository.Root, "artifacts", "packages");
+            Assert.SkipUnless(Directory.Exists(packages), "Run ./build.sh pack first.");
+            return packages;
+        }
+    }
+
     public void Dispose() => _folder.Dispose();
 
     [Theory]
@@ -26,8 +37,28 @@ public sealed class PackageTests : IDisposable
     public void TheBundledLibraryLoadsFromAnotherFolder(string command)
     {
         Assert.SkipUnless(Interop.OpenBlas.Location.Contains("nativerand", StringComparison.Ordinal), "Nothing is bundled here.");
-        var output = Command.Run(Build("NativeRand", Program, command), [], Path.GetPathRoot(_folder.Root)).Succeeded();
+        var output = Command.Run(Build("NativeRand", Program, command), [], "/", SystemBlas.Hide(_folder)).Succeeded();
         Assert.Equal($"12 6 4 libnativerand_openblas.so {Kernels.Simd.VectorBits}", output);
+    }
+
+    [Fact]
+    public void AProjectCanReferenceAFreshClone()
+    {
+        Assert.SkipUnless(Path.Exists(Path.Combine(Repository.Root, ".git")), "This is no git checkout.");
+        using var clone = new TemporaryFolder();
+        Command.Run("git", ["clone", "--quiet", new Uri(Repository.Root).AbsoluteUri, clone.Root]).Succeeded();
+        var app = BuildWith($"""<ProjectReference Include="{clone["src/NativeRand/NativeRand.csproj"]}" />""", Program, "build");
+        Assert.StartsWith("12 6 4 ", Command.Run(app, []).Succeeded());
+    }
+
+    [Fact]
+    public void TheInstalledToolComputesAnSvd()
+    {
+        string[] install = ["tool", "install", "NativeRand.Cli", "--version", Repository.Version, "--tool-path", "tools"];
+        Command.Run("dotnet", [.. install, "--source", Packages], _folder.Root).Succeeded();
+        _folder.Write("a.csv", "3,0\n0,4\n");
+        var output = Command.Run(_folder["tools/nativerand"], ["svd", "a.csv", "--rank", "1", "--json"], _folder.Root).Succeeded();
+        Assert.Equal(4, (double)JsonNode.Parse(output)!["singularValues"]![0]!, 1e-14);
     }
 
     /// <summary>Each C# block is a whole program. A line that ends in <c>// prints X</c> must print X.</summary>
@@ -51,10 +82,11 @@ public sealed class PackageTests : IDisposable
         Assert.Equal(promised, printed.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries));
     }
 
-    private string Build(string package, string program, string command)
+    private string Build(string package, string program, string command) =>
+        BuildWith($"""<PackageReference Include="{package}" Version="{Repository.Version}" />""", program, command);
+
+    private string BuildWith(string reference, string program, string command)
     {
-        var packages = Path.Combine(Repository.Root, "artifacts", "packages");
-        Assert.SkipUnless(Directory.Exists(packages), "Run ./build.sh pack first.");
         _folder.Write("Program.cs", program);
 
         // A package folder of its own, since the user's cache may hold an older build of the same version.
@@ -67,10 +99,10 @@ public sealed class PackageTests : IDisposable
                 <InvariantGlobalization>true</InvariantGlobalization>
                 <TreatWarningsAsErrors>true</TreatWarningsAsErrors>
                 <RestorePackagesPath>obj/packages</RestorePackagesPath>
-                <RestoreAdditionalProjectSources>{packages}</RestoreAdditionalProjectSources>
+                <RestoreAdditionalProjectSources>{Packages}</RestoreAdditionalProjectSources>
               </PropertyGroup>
               <ItemGroup>
-                <PackageReference Include="{package}" Version="{typeof(Workspace).Assembly.GetName().Version!.ToString(3)}" />
+                {reference}
               </ItemGroup>
             </Project>
             """);

@@ -26,6 +26,12 @@ public sealed class SampleTests : IDisposable
         Assert.Equal("PNG"u8, File.ReadAllBytes(_folder["picture.png"]).AsSpan(1, 3));
     }
 
+    [Fact]
+    public void OtherLibrariesStorageIsUsedWithoutACopy() =>
+        Assert.Equal(
+            ["T[,]: 4, then 9", "Span2D: 4, then 9", "Tensor: 4, then 9", "Math.NET dense: 4, then 9", "Math.NET sparse: 4, then 9"],
+            Run("Interop").Trim().Split(Environment.NewLine));
+
     private string Run(string sample, params string[] arguments) =>
         Command.Run("dotnet", [Repository.Program(sample), .. arguments], _folder.Root).Succeeded();
 }

@@ -6,10 +6,12 @@ namespace NativeRand.EndToEnd.Tests;
 /// <summary>Runs the command-line tool as a process, in a folder of its own.</summary>
 internal static class Tool
 {
+    public static string Assembly { get; } = Path.Combine(AppContext.BaseDirectory, "NativeRand.Cli.dll");
+
     public static Command Run(TemporaryFolder folder, string arguments, params (string, string)[] environment) =>
         Command.Run(
             "dotnet",
-            [Path.Combine(AppContext.BaseDirectory, "NativeRand.Cli.dll"), .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)],
+            [Assembly, .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)],
             folder.Root, environment);
 
     public static JsonNode Json(TemporaryFolder folder, string arguments) =>

@@ -4,6 +4,9 @@ namespace NativeRand.Testing;
 
 internal sealed record Command(int Status, string Output, string Error)
 {
+    /// <summary>The system's interpreter, which has the distribution's NumPy and SciPy.</summary>
+    public const string Python = "/usr/bin/python3";
+
     public static Command Run(string program, string[] arguments, string? folder = null, params (string Name, string Value)[] environment)
     {
         var start =

@@ -130,7 +130,7 @@ public static class InterpolativeDecomposition
         return FixedAccuracySkeleton.Run(new CheckedOperator<T>(a, scratch, workspace), tolerance.Value, options, workspace);
     }
 
-    private static ConvergenceReport Run<T>(
+    internal static ConvergenceReport Run<T>(
         AnyMatrix<T> a, Span<int> columns, MatrixSpan<T> z, Workspace workspace, SkeletonOptions options)
         where T : unmanaged, INumberBase<T>
     {

@@ -6,7 +6,7 @@ namespace NativeRand.Sketching;
 /// <summary>Applies a <see cref="Sketch"/> to a dense, sparse or matrix-free matrix. The two sides agree: (A·Sᴴ)·(S·B) ≈ A·B.</summary>
 public static class SketchProducts
 {
-    private enum Side
+    internal enum Side
     {
         Left,
         Right,
@@ -115,7 +115,7 @@ public static class SketchProducts
         return result;
     }
 
-    private static void Run<T>(Sketch sketch, AnyMatrix<T> a, Side side, MatrixSpan<T> destination, Workspace workspace, bool accumulate)
+    internal static void Run<T>(Sketch sketch, AnyMatrix<T> a, Side side, MatrixSpan<T> destination, Workspace workspace, bool accumulate)
         where T : unmanaged, INumberBase<T>
     {
         ArgumentNullException.ThrowIfNull(workspace);

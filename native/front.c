@@ -1,0 +1,142 @@
+/* The exports of libnativerand.so. NativeAOT code is built for one instruction set, and aborts on a processor that lacks it. So this
+ * file, which runs anywhere, chooses among the builds of the engine, loads one from its own folder, and forwards to it. */
+#define _GNU_SOURCE
+#include <dlfcn.h>
+#include <limits.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/platform/x86.h>
+
+#include "nativerand.h"
+
+/* These two are repeated in Request.cs. */
+enum routine { SVD, QR, LSTSQ, ID, SKETCH, HADAMARD, GEQP3, SET_THREADS, VECTOR_BITS };
+enum { MESSAGE_BYTES = 2048 };
+
+typedef int32_t entry(int32_t routine, int32_t type, const void *const *arguments, char *message);
+
+static pthread_once_t once = PTHREAD_ONCE_INIT;
+static entry *engine;
+static nativerand_status refusal;
+static char reason[MESSAGE_BYTES], folder[PATH_MAX];
+static _Thread_local char message[MESSAGE_BYTES];
+
+/* Run at load, since the path may be relative to a working folder that changes later. */
+__attribute__((constructor)) static void find_folder(void)
+{
+    Dl_info self;
+    if (dladdr(folder, &self) && realpath(self.dli_fname, folder)) {
+        *strrchr(folder, '/') = '\0';
+    }
+}
+
+static void load(void)
+{
+    const int has_v3 = CPU_FEATURE_ACTIVE(AVX2) && CPU_FEATURE_ACTIVE(FMA) && CPU_FEATURE_ACTIVE(BMI1) && CPU_FEATURE_ACTIVE(BMI2) &&
+                       CPU_FEATURE_ACTIVE(LZCNT) && CPU_FEATURE_ACTIVE(MOVBE) && CPU_FEATURE_ACTIVE(F16C);
+    const int has_v4 = CPU_FEATURE_ACTIVE(AVX512F) && CPU_FEATURE_ACTIVE(AVX512BW) && CPU_FEATURE_ACTIVE(AVX512CD) &&
+                       CPU_FEATURE_ACTIVE(AVX512DQ) && CPU_FEATURE_ACTIVE(AVX512VL);
+    if (!has_v3) {
+        refusal = NATIVERAND_UNSUPPORTED_CPU;
+        snprintf(reason, sizeof reason, "This processor is below x86-64-v3: NativeRand's C library needs AVX2, FMA and BMI2.");
+        return;
+    }
+
+    char path[PATH_MAX + 64];
+    snprintf(path, sizeof path, "%s/libnativerand_x86-64-v%d.so", folder, has_v4 ? 4 : 3);
+    void *const library = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+    engine = library ? (entry *)dlsym(library, "nativerand_engine") : NULL;
+    if (!engine) {
+        refusal = NATIVERAND_NOT_LOADED;
+        snprintf(reason, sizeof reason, "%s. Keep all of NativeRand's libraries in one folder.", dlerror());
+    }
+}
+
+static int32_t call(enum routine routine, char type, const void *const *arguments)
+{
+    pthread_once(&once, load);
+    if (!engine) {
+        strcpy(message, reason);
+        return refusal;
+    }
+
+    return engine(routine, type, arguments, message);
+}
+
+#define CALL(routine, type, ...) call(routine, type, (const void *const[]){__VA_ARGS__})
+
+static void geqp3(char type, const int32_t *m, const int32_t *n, void *a, const int32_t *lda, int32_t *jpvt, void *tau, void *work,
+                  const int32_t *lwork, int32_t *info)
+{
+    int32_t found = 1;
+    CALL(GEQP3, type, m, n, a, lda, jpvt, tau, work, lwork, &found);
+    if (info) {
+        *info = found;
+    }
+}
+
+#define ROUTINES(t, element)                                                                                                            \
+    nativerand_status nativerand_##t##svd(const nativerand_matrix *a, const nativerand_matrix *u, double *s, const nativerand_matrix *v, \
+                                          const nativerand_svd_options *options, nativerand_report *report)                             \
+    {                                                                                                                                   \
+        return CALL(SVD, *#t, a, u, s, v, options, report);                                                                             \
+    }                                                                                                                                   \
+    nativerand_status nativerand_##t##qr(const nativerand_matrix *a, int64_t *pivots, element *tau,                                     \
+                                         const nativerand_qr_options *options, nativerand_report *report)                               \
+    {                                                                                                                                   \
+        return CALL(QR, *#t, a, pivots, tau, options, report);                                                                          \
+    }                                                                                                                                   \
+    nativerand_status nativerand_##t##lstsq(const nativerand_matrix *a, const nativerand_matrix *b, const nativerand_matrix *x,         \
+                                            const nativerand_lstsq_options *options, nativerand_report *report)                         \
+    {                                                                                                                                   \
+        return CALL(LSTSQ, *#t, a, b, x, options, report);                                                                              \
+    }                                                                                                                                   \
+    nativerand_status nativerand_##t##id(const nativerand_matrix *a, int64_t *columns, const nativerand_matrix *z,                      \
+                                         const nativerand_id_options *options, nativerand_report *report)                               \
+    {                                                                                                                                   \
+        return CALL(ID, *#t, a, columns, z, options, report);                                                                           \
+    }                                                                                                                                   \
+    nativerand_status nativerand_##t##sketch(int32_t side, const nativerand_matrix *a, const nativerand_matrix *y,                      \
+                                             const nativerand_sketch_options *options)                                                  \
+    {                                                                                                                                   \
+        return CALL(SKETCH, *#t, &side, a, y, options);                                                                                 \
+    }                                                                                                                                   \
+    nativerand_status nativerand_##t##hadamard(const nativerand_matrix *a) { return CALL(HADAMARD, *#t, a); }                           \
+    extern __typeof__(nativerand_##t##geqp3) nativerand_##t##geqp3_ __attribute__((alias("nativerand_" #t "geqp3")));
+
+ROUTINES(s, float)
+ROUTINES(d, double)
+ROUTINES(z, void)
+
+void nativerand_sgeqp3(const int32_t *m, const int32_t *n, float *a, const int32_t *lda, int32_t *jpvt, float *tau, float *work,
+                       const int32_t *lwork, int32_t *info)
+{
+    geqp3('s', m, n, a, lda, jpvt, tau, work, lwork, info);
+}
+
+void nativerand_dgeqp3(const int32_t *m, const int32_t *n, double *a, const int32_t *lda, int32_t *jpvt, double *tau, double *work,
+                       const int32_t *lwork, int32_t *info)
+{
+    geqp3('d', m, n, a, lda, jpvt, tau, work, lwork, info);
+}
+
+void nativerand_zgeqp3(const int32_t *m, const int32_t *n, void *a, const int32_t *lda, int32_t *jpvt, void *tau, void *work,
+                       const int32_t *lwork, __attribute__((unused)) double *rwork, int32_t *info)
+{
+    geqp3('z', m, n, a, lda, jpvt, tau, work, lwork, info);
+}
+
+const char *nativerand_message(void) { return message; }
+
+const char *nativerand_version(void) { return VERSION; }
+
+nativerand_status nativerand_set_threads(int32_t count) { return CALL(SET_THREADS, 'd', &count); }
+
+int32_t nativerand_vector_bits(void)
+{
+    int32_t bits;
+    const nativerand_status status = CALL(VECTOR_BITS, 'd', &bits);
+    return status == NATIVERAND_OK ? bits : status;
+}

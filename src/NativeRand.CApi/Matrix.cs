@@ -1,0 +1,119 @@
+using System.Buffers;
+using System.Runtime.CompilerServices;
+using NativeRand.Operators;
+
+namespace NativeRand.CApi;
+
+/// <summary><c>nativerand_matrix</c>, and its views.</summary>
+internal readonly unsafe struct Matrix
+{
+    private const int ColumnMajor = 1, RowMajor = 2, Csr = 3, Csc = 4, Callback = 5;
+
+    private readonly int _storage, _indexBytes;
+    private readonly long _rows, _columns;
+    private readonly void* _data;
+    private readonly long _leadingDimension;
+    private readonly void* _offsets, _indices;
+    private readonly delegate* unmanaged<void*, int, long, void*, long, void*, long, int> _product;
+
+    public static MatrixSpan<T> Dense<T>(Matrix* matrix, [CallerArgumentExpression(nameof(matrix))] string name = "")
+        where T : unmanaged
+    {
+        var (rows, columns) = Shape(matrix, name);
+        if (matrix->_storage is not (ColumnMajor or RowMajor))
+        {
+            throw new ArgumentException($"{name} has the storage {matrix->_storage}, but must be column-major (1) or row-major (2).");
+        }
+
+        var isRowMajor = matrix->_storage == RowMajor;
+        var (line, stride) = (isRowMajor ? columns : rows, Host.Count(matrix->_leadingDimension, $"{name}.ld"));
+        if (stride != 0 && stride < line)
+        {
+            throw new ArgumentException($"{name}.ld is {stride}, but must be at least {line}, or 0 for packed.");
+        }
+
+        var data = Host.Buffer((T*)matrix->_data, (long)rows * columns, $"{name}.data");
+        stride = Math.Max(Math.Max(stride, line), 1);
+        return isRowMajor ? MatrixSpan.RowMajor(data, rows, columns, stride) : MatrixSpan.ColumnMajor(data, rows, columns, stride);
+    }
+
+    public static AnyMatrix<T> Any<T>(Matrix* a)
+        where T : unmanaged, INumberBase<T>
+    {
+        var (rows, columns) = Shape(a, nameof(a));
+        return a->_storage switch
+        {
+            ColumnMajor or RowMajor => new(Dense<T>(a).ReadOnly),
+            Csr or Csc => new(a->ToSparse<T>(rows, columns)),
+            Callback => new(FromCallback<T>(a, rows, columns)),
+            _ => throw new ArgumentException($"a has the storage {a->_storage}, which is none of 1 to 5."),
+        };
+    }
+
+    private static (int Rows, int Columns) Shape(Matrix* matrix, string name) =>
+        (Host.Count(Host.Buffer(matrix, 1, name)->_rows, $"{name}.rows"), Host.Count(matrix->_columns, $"{name}.columns"));
+
+    private static ILinearOperator<T> FromCallback<T>(Matrix* a, int rows, int columns)
+        where T : unmanaged, INumberBase<T>
+    {
+        return a->_product is null
+            ? throw new ArgumentException("a.product is NULL.")
+            : LinearOperator.Create<T>(rows, columns, (x, y) => Call(0, x, y), (x, y) => Call(1, x, y));
+
+        void Call(int adjoint, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> y)
+        {
+            fixed (T* input = &x.Origin, output = &y.ReadOnly.Origin)
+            {
+                Host.RequireZero(a->_product(a->_data, adjoint, x.Columns, input, x.LeadingDimension, output, y.LeadingDimension), "product");
+            }
+        }
+    }
+
+    private SparseMatrix<T> ToSparse<T>(int rows, int columns)
+        where T : unmanaged, INumberBase<T>
+    {
+        var offsets = Integers(_offsets, checked((_storage == Csr ? rows : columns) + 1), "a.offsets");
+        var count = Host.Count(offsets.Span[^1], "The last of a.offsets");
+        var (indices, values) = (Integers(_indices, count, "a.indices"), new HostMemory<T>((T*)_data, count, "a.data").Memory);
+        return _storage == Csr
+            ? SparseMatrix.FromCsr<T>(rows, columns, offsets, indices, values)
+            : SparseMatrix.FromCsc<T>(rows, columns, offsets, indices, values);
+    }
+
+    private ReadOnlyMemory<int> Integers(void* start, int count, string name)
+    {
+        if (_indexBytes != sizeof(long))
+        {
+            return _indexBytes == sizeof(int)
+                ? new HostMemory<int>((int*)start, count, name).Memory
+                : throw new ArgumentException($"a.index_bytes is {_indexBytes}, but must be 4 or 8.");
+        }
+
+        var wide = Host.Span((long*)start, count, name);
+        var (narrow, entry) = (new int[count], $"An entry of {name}");
+        for (var i = 0; i < count; i++)
+        {
+            narrow[i] = Host.Count(wide[i], entry);
+        }
+
+        return narrow;
+    }
+
+    private sealed class HostMemory<T>(T* start, int length, string name) : MemoryManager<T>
+        where T : unmanaged
+    {
+        private readonly T* _start = Host.Buffer(start, length, name);
+
+        public override Span<T> GetSpan() => new(_start, length);
+
+        public override MemoryHandle Pin(int elementIndex = 0) => new(_start + elementIndex);
+
+        public override void Unpin()
+        {
+        }
+
+        protected override void Dispose(bool disposing)
+        {
+        }
+    }
+}

@@ -1,0 +1,99 @@
+using System.Runtime.InteropServices;
+using System.Text.Unicode;
+using NativeRand.Kernels;
+using NativeRand.Threading;
+
+namespace NativeRand.CApi;
+
+/// <summary>
+/// The one door from <c>front.c</c>: it takes a call to its routine, and turns every exception into a status and a message.
+/// </summary>
+internal static unsafe class Request
+{
+    private const int MessageBytes = 2048;
+
+    private enum Routine
+    {
+        Svd,
+        Qr,
+        LeastSquares,
+        Interpolative,
+        Sketch,
+        Hadamard,
+        Geqp3,
+        SetThreads,
+        VectorBits,
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "nativerand_engine")]
+    private static Status Serve(Routine routine, int type, void** arguments, byte* message)
+    {
+        try
+        {
+            var report = type switch
+            {
+                's' => Run<float>(routine, arguments),
+                'd' => Run<double>(routine, arguments),
+                _ => Run<Complex>(routine, arguments),
+            };
+            Say(report.Converged ? "" : $"Not converged: the estimated error is {report.ErrorEstimate:G2}.", message);
+            return report.Converged ? Status.Ok : Status.NotConverged;
+        }
+        catch (Exception failure)
+        {
+            Say(failure.Message, message);
+            return failure switch
+            {
+                ArgumentException => Status.BadArgument,
+                OutOfMemoryException => Status.OutOfMemory,
+                NotSupportedException or OverflowException => Status.Unsupported,
+                DllNotFoundException => Status.NotLoaded,
+                OperationCanceledException => Status.Stopped,
+                _ => Status.Failed,
+            };
+        }
+    }
+
+    /// <summary>The arguments come in the order of the header.</summary>
+    private static ConvergenceReport Run<T>(Routine routine, void** p)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var workspace = new Workspace();
+        var routines = new Routines<T>(workspace);
+        switch (routine)
+        {
+            case Routine.Svd:
+                return Report.Write(routines.Svd((Matrix*)p[0], (Matrix*)p[1], (double*)p[2], (Matrix*)p[3], p[4]), (Report*)p[5]);
+            case Routine.Qr:
+                return Report.Write(routines.Qr((Matrix*)p[0], (long*)p[1], (T*)p[2], p[3]), (Report*)p[4]);
+            case Routine.LeastSquares:
+                return Report.Write(routines.Solve((Matrix*)p[0], (Matrix*)p[1], (Matrix*)p[2], p[3]), (Report*)p[4]);
+            case Routine.Interpolative:
+                return Report.Write(routines.Interpolate((Matrix*)p[0], (long*)p[1], (Matrix*)p[2], p[3]), (Report*)p[4]);
+            case Routine.Sketch:
+                routines.Sketch(*(int*)p[0], (Matrix*)p[1], (Matrix*)p[2], p[3]);
+                break;
+            case Routine.Hadamard:
+                Sketching.WalshHadamard.TransformColumns(Matrix.Dense<T>((Matrix*)p[0], name: "a"));
+                break;
+            case Routine.Geqp3:
+                Geqp3.Run((int*)p[0], (int*)p[1], (T*)p[2], (int*)p[3], (int*)p[4], (T*)p[5], (T*)p[6], (int*)p[7], (int*)p[8], workspace);
+                break;
+            case Routine.SetThreads:
+                ThreadTeam.MaxThreads = *(int*)p[0];
+                break;
+            case Routine.VectorBits:
+                *(int*)p[0] = Simd.VectorBits;
+                break;
+        }
+
+        return new() { Converged = true };
+    }
+
+    /// <summary>A message that is too long is cut between characters.</summary>
+    private static void Say(string text, byte* message)
+    {
+        Utf8.FromUtf16(text, new(message, MessageBytes - 1), out _, out var length);
+        message[length] = 0;
+    }
+}

@@ -1,0 +1,86 @@
+using NativeRand.Factorizations;
+using NativeRand.LowRank;
+using NativeRand.Sketching;
+using NativeRand.Solvers;
+
+namespace NativeRand.CApi;
+
+/// <summary>The routines of the header, for one element type.</summary>
+internal readonly unsafe struct Routines<T>(Workspace workspace)
+    where T : unmanaged, INumberBase<T>
+{
+    private const int Left = 1, Right = 2;
+
+    public ConvergenceReport Svd(Matrix* a, Matrix* u, double* s, Matrix* v, void* options)
+    {
+        var settings = Host.Options<Settings.ForSvd>(options);
+        var left = Matrix.Dense<T>(u);
+        var factors = new SvdFactors<T>(left, Host.Span(s, left.Columns), Matrix.Dense<T>(v));
+        return settings.Tolerance == 0
+            ? SvdDriver.Run(Matrix.Any<T>(a), factors, workspace, settings.Options)
+            : SvdDriver.Run(Matrix.Any<T>(a), settings.Tolerance, factors, workspace, settings.Options);
+    }
+
+    public ConvergenceReport Qr(Matrix* a, long* pivots, T* tau, void* options)
+    {
+        var matrix = Matrix.Dense<T>(a);
+        var destination = Host.Span(pivots, matrix.Columns);
+        var found = new int[matrix.Columns];
+        var factors = Host.Span(tau, Math.Min(matrix.Rows, matrix.Columns));
+        var report = PivotedQr.Factor(matrix, found, factors, workspace, Host.Options<Settings.ForQr>(options).Options);
+        Widen(found, destination);
+        return report;
+    }
+
+    public ConvergenceReport Solve(Matrix* a, Matrix* b, Matrix* x, void* options)
+    {
+        var settings = Host.Options<Settings.ForLeastSquares>(options);
+        return LeastSquaresDriver.Run(Matrix.Any<T>(a), Matrix.Dense<T>(b), Matrix.Dense<T>(x), workspace, settings.Options, guess: default);
+    }
+
+    public ConvergenceReport Interpolate(Matrix* a, long* columns, Matrix* z, void* options)
+    {
+        var settings = Host.Options<Settings.ForSkeleton>(options);
+        var matrix = Matrix.Any<T>(a);
+        var room = Matrix.Dense<T>(z);
+        var destination = Host.Span(columns, room.Rows);
+        Require.Shape<T>(room, room.Rows, matrix.Columns, nameof(z));
+        if (settings.Tolerance == 0)
+        {
+            var found = new int[room.Rows];
+            var report = InterpolativeDecomposition.Run(matrix, found, room, workspace, settings.Options);
+            Widen(found, destination);
+            return report;
+        }
+
+        ArgumentOutOfRangeException.ThrowIfZero(room.Rows, "z.rows");
+        var tolerance = new ErrorTolerance(settings.Tolerance) { MaxRank = room.Rows };
+        var id = InterpolativeDecomposition.Allocate(matrix, rank: 0, tolerance, InterpolativeSide.Columns, settings.Options);
+        room.Clear();
+        id.Z.Span.CopyTo(room.FirstRows(id.Columns.Length));
+        Widen(id.Columns, destination);
+        return id.Report;
+    }
+
+    public void Sketch(int side, Matrix* a, Matrix* y, void* options)
+    {
+        var settings = Host.Options<Settings.ForSketch>(options);
+        var matrix = Matrix.Any<T>(a);
+        var result = Matrix.Dense<T>(y);
+        var (sketch, from) = side switch
+        {
+            Left => (settings.Draw(result.Rows, matrix.Rows), SketchProducts.Side.Left),
+            Right => (settings.Draw(result.Columns, matrix.Columns), SketchProducts.Side.Right),
+            _ => throw new ArgumentException($"side is {side}, but must be left (1) or right (2)."),
+        };
+        SketchProducts.Run(sketch, matrix, from, result, workspace, accumulate: false);
+    }
+
+    private static void Widen(int[] indices, Span<long> destination)
+    {
+        for (var j = 0; j < destination.Length; j++)
+        {
+            destination[j] = j < indices.Length ? indices[j] : -1;
+        }
+    }
+}

@@ -1,0 +1,114 @@
+using NativeRand.Factorizations;
+using NativeRand.LowRank;
+using NativeRand.Sketching;
+using NativeRand.Solvers;
+
+namespace NativeRand.CApi;
+
+/// <summary>The options structs of the header, field for field, and what they mean to the library.</summary>
+internal static unsafe class Settings
+{
+    /// <summary>The fields that the options of every iterative routine start with.</summary>
+    internal readonly struct Common : IProgress<ConvergenceReport>
+    {
+        public readonly long Size, Seed;
+        private readonly delegate* unmanaged<void*, Report*, int> _progress;
+        private readonly void* _context;
+
+        public IProgress<ConvergenceReport>? Progress => _progress is null ? null : this;
+
+        void IProgress<ConvergenceReport>.Report(ConvergenceReport value)
+        {
+            Report report;
+            Report.Write(value, &report);
+            Host.RequireZero(_progress(_context, &report), "progress");
+        }
+    }
+
+    internal readonly struct ForSvd
+    {
+        public readonly Common Common;
+        public readonly SvdMethod Method;
+        public readonly SketchKind Sketch;
+        public readonly double Tolerance, ValueTolerance;
+        public readonly long MaxPasses, Oversampling, PowerIterations;
+
+        public SvdOptions Options => new()
+        {
+            Seed = Common.Seed,
+            Progress = Common.Progress,
+            Method = Method,
+            Sketch = Sketch,
+            ValueTolerance = ValueTolerance == 0 ? default(SvdOptions).ValueTolerance : ValueTolerance,
+            MaxPasses = Host.CountOr(default(SvdOptions).MaxPasses, MaxPasses, "max_passes"),
+            Oversampling = Host.CountOr(default(SvdOptions).Oversampling, Oversampling, "oversampling"),
+            PowerIterations = Host.CountOr(default(SvdOptions).PowerIterations, PowerIterations, "power_iterations"),
+        };
+    }
+
+    internal readonly struct ForQr
+    {
+        public readonly Common Common;
+        public readonly PivotedQrMethod Method;
+        public readonly SketchKind Sketch;
+        public readonly double Tolerance;
+        public readonly long MaxRank;
+
+        public PivotedQrOptions Options => new()
+        {
+            Seed = Common.Seed,
+            Progress = Common.Progress,
+            Method = Method,
+            Sketch = Sketch,
+            Tolerance = Tolerance,
+            MaxRank = MaxRank == 0 ? null : Host.CountOr(0, MaxRank, "max_rank"),
+        };
+    }
+
+    internal readonly struct ForLeastSquares
+    {
+        public readonly Common Common;
+        public readonly LeastSquaresMethod Method;
+        public readonly SketchKind Sketch;
+        public readonly double Tolerance, RankTolerance, Ridge;
+        public readonly long MaxIterations, SketchSize;
+
+        public LeastSquaresOptions Options =>
+            MaxIterations == 0 ? Unlimited : Unlimited with { MaxIterations = Host.Count(MaxIterations, "max_iterations") };
+
+        private LeastSquaresOptions Unlimited => new()
+        {
+            Seed = Common.Seed,
+            Progress = Common.Progress,
+            Method = Method,
+            Sketch = Sketch,
+            Tolerance = Tolerance,
+            RankTolerance = RankTolerance,
+            Ridge = Ridge,
+            SketchSize = Host.Count(SketchSize, "sketch_size"),
+        };
+    }
+
+    internal readonly struct ForSkeleton
+    {
+        public readonly Common Common;
+        public readonly double Tolerance;
+        public readonly long PowerIterations;
+
+        public SkeletonOptions Options => new()
+        {
+            Seed = Common.Seed,
+            Progress = Common.Progress,
+            PowerIterations = Host.CountOr(0, PowerIterations, "power_iterations"),
+        };
+    }
+
+    internal readonly struct ForSketch
+    {
+        public readonly long Size, Seed;
+        public readonly SketchKind Kind;
+        public readonly int Nonzeros;
+
+        public Sketch Draw(int size, int length) => Nonzeros == 0 ? new(Kind, size, length, Seed) : new(Kind, size, length, Seed, Nonzeros);
+    }
+}
