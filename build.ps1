@@ -113,7 +113,7 @@ switch ($Target) {
         # The assembly cannot be called nativerand, since assembly names ignore case. Its launcher can.
         [string] $folder = Join-Path $Artifacts 'cli'
         [string] $suffix = $IsWindows ? '.exe' : ''
-        Invoke-Build publish src/NativeRand.Cli @('--use-current-runtime', '-p:PublishReadyToRun=true', '--output', $folder)
+        Invoke-Build publish src/NativeRand.Cli @('--use-current-runtime', '--output', $folder)
         Move-Item (Join-Path $folder "NativeRand.Cli$suffix") (Join-Path $folder "nativerand$suffix") -Force
         Join-Path $folder "nativerand$suffix"
     }

@@ -47,8 +47,11 @@ static void load(void)
     char path[PATH_MAX + 64];
     snprintf(path, sizeof path, "%s/libnativerand_x86-64-v%d.so", folder, has_v4 ? 4 : 3);
     void *const library = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
-    engine = library ? (entry *)dlsym(library, "nativerand_engine") : NULL;
-    if (!engine) {
+    void (*const start)(const char *) = library ? (void (*)(const char *))dlsym(library, "nativerand_start") : NULL;
+    engine = start ? (entry *)dlsym(library, "nativerand_engine") : NULL;
+    if (engine) {
+        start(folder);
+    } else {
         refusal = NATIVERAND_NOT_LOADED;
         snprintf(reason, sizeof reason, "%s. Keep all of NativeRand's libraries in one folder.", dlerror());
     }

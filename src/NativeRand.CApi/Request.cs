@@ -25,6 +25,9 @@ internal static unsafe class Request
         VectorBits,
     }
 
+    [UnmanagedCallersOnly(EntryPoint = "nativerand_start")]
+    private static void Start(nint folder) => Interop.BlasSearch.BundleFolder = Marshal.PtrToStringUTF8(folder)!;
+
     [UnmanagedCallersOnly(EntryPoint = "nativerand_engine")]
     private static Status Serve(Routine routine, int type, void** arguments, byte* message)
     {

@@ -12,8 +12,8 @@ internal sealed class ConvertCommand : IMatrixCommand
     private readonly Option<Precision?> _type = Options.Choice(
         "--type", "The element type [default: the file's]",
         ("float", Precision.Single), ("double", Precision.Double), ("complex", Precision.Complex));
-    private readonly Option<bool?> _isSparse =
-        Options.Choice("--storage", "Matrix Market: coordinate or array [default: the file's]", ("sparse", true), ("dense", false));
+    private readonly Option<Answer?> _isSparse =
+        Options.Choice("--storage", "Matrix Market: coordinate or array [default: the file's]", ("sparse", Answer.Yes), ("dense", Answer.No));
     private readonly Option<MatrixMarketField?> _field = Options.Choice(
         "--field", "Matrix Market: what each entry holds [default: real or complex]", ("real", MatrixMarketField.Real),
         ("integer", MatrixMarketField.Integer), ("complex", MatrixMarketField.Complex), ("pattern", MatrixMarketField.Pattern));
@@ -65,7 +65,7 @@ internal sealed class ConvertCommand : IMatrixCommand
 
         job.Write(arguments.GetRequiredValue(_output), path =>
         {
-            if (arguments.GetValue(_isSparse) ?? a.IsSparse)
+            if (arguments.GetValue(_isSparse) is { } answer ? answer == Answer.Yes : a.IsSparse)
             {
                 MatrixFile.Write(path, a.ToSparse<T>(), options);
             }

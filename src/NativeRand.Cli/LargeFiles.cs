@@ -9,11 +9,8 @@ internal static class LargeFiles
     /// <summary>Below this size the extra copy in memory is harmless, and saves reading the file in every pass.</summary>
     private const long LeastBytes = 1L << 30;
 
-    public static Option<bool?> Stream { get; } = Options.Choice(
-        "--stream",
-        "Leave a .npy file on disk, and read it in each pass [default: above 1 GB or a quarter of the memory]",
-        ("yes", true),
-        ("no", false));
+    public static Option<Answer?> Stream { get; } = Options.YesOrNo(
+        "--stream", "Leave a .npy file on disk, and read it in each pass [default: above 1 GB or a quarter of the memory]");
 
     public static MatrixData Read(Job job, Argument<string> file)
     {
@@ -21,6 +18,6 @@ internal static class LargeFiles
         var limit = Math.Min(LeastBytes, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4);
         var isLarge = path.EndsWith(".npy", StringComparison.OrdinalIgnoreCase) && new FileInfo(path) is { Exists: true } info
             && (info.ResolveLinkTarget(returnFinalTarget: true) as FileInfo ?? info).Length > limit;
-        return streams ?? isLarge ? job.Open(file) : job.Read(file);
+        return streams == Answer.Yes || (streams is null && isLarge) ? job.Open(file) : job.Read(file);
     }
 }

@@ -54,6 +54,9 @@ internal static class Options
             },
         };
 
+    public static Option<Answer?> YesOrNo(string name, string description) =>
+        Choice(name, description, ("yes", Answer.Yes), ("no", Answer.No));
+
     public static Option<SketchKind?> Sketch(string description) => Choice(
         "--sketch", $"{description} [default: automatic]",
         ("automatic", SketchKind.Automatic), ("gaussian", SketchKind.Gaussian), ("rademacher", SketchKind.Rademacher),

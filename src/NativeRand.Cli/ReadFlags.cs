@@ -12,8 +12,7 @@ internal static class ReadFlags
     private static readonly Option<char?> DecimalMark =
         Options.Choice("--decimal", "CSV: the decimal mark [default: guessed]", ("point", '.'), ("comma", ','));
     private static readonly Option<int?> SkipLines = Options.Count("--skip-lines", "CSV: lines to pass over first [default: guessed]", 0);
-    private static readonly Option<bool?> Header =
-        Options.Choice("--header", "CSV: whether the first row names the columns [default: guessed]", ("yes", true), ("no", false));
+    private static readonly Option<Answer?> Header = Options.YesOrNo("--header", "CSV: whether the first row names the columns [default: guessed]");
     private static readonly Option<int?> LabelColumns =
         Options.Count("--label-columns", "CSV: leading columns that hold row names [default: guessed]", 0);
     private static readonly Option<bool> Trust = new("--trust") { Description = "Lift the limits on unpacked size and on empty sparse rows" };
@@ -25,7 +24,7 @@ internal static class ReadFlags
         Separator = arguments.GetValue(Separator),
         DecimalMark = arguments.GetValue(DecimalMark),
         SkipLines = arguments.GetValue(SkipLines),
-        HasHeader = arguments.GetValue(Header),
+        HasHeader = arguments.GetValue(Header) is { } answer ? answer == Answer.Yes : null,
         LabelColumns = arguments.GetValue(LabelColumns),
         Trusted = arguments.GetValue(Trust),
     };

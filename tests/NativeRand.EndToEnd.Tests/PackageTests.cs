@@ -79,7 +79,9 @@ public sealed class PackageTests : IDisposable
 
         var printed = Command.Run(Build("NativeRand.IO", program, "build"), [], _folder.Root).Succeeded();
         var promised = blocks.SelectMany(block => Regex.Matches(block, "// prints (.*)")).Select(match => match.Groups[1].Value);
-        Assert.Equal(promised, printed.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries));
+        var lines = printed.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        Assert.All(promised.Zip(lines), pair => Assert.Equal(pair.First, pair.Second));
+        Assert.Equal(promised.Count(), lines.Length);
     }
 
     private string Build(string package, string program, string command) =>

@@ -9,6 +9,9 @@ internal static class BlasSearch
 
     public const string Bundled = "libnativerand_openblas.so";
 
+    /// <summary>Where the bundled library is, if the host is no .NET program that would know.</summary>
+    public static string BundleFolder { get; set; } = "";
+
     private static string[] Places =>
         OperatingSystem.IsWindows() ? ["libopenblas.dll", "openblas.dll", "libscipy_openblas.dll"]
         : OperatingSystem.IsMacOS() ?
@@ -17,7 +20,7 @@ internal static class BlasSearch
             "libopenblas.dylib", "libscipy_openblas.dylib",
         ]
         // Debian keeps LAPACKE apart. That library passes the checks only when it is itself linked to OpenBLAS.
-        : [Bundled, "libopenblasp.so.0", "libopenblas.so.0", "libscipy_openblas.so", "liblapacke.so.3"];
+        : [Path.Combine(BundleFolder, Bundled), "libopenblasp.so.0", "libopenblas.so.0", "libscipy_openblas.so", "liblapacke.so.3"];
 
     private static string Remedy =>
         OperatingSystem.IsWindows() ? "Put libopenblas.dll from an x64 release of OpenBLAS beside the program"

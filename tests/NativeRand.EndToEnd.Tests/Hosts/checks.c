@@ -127,7 +127,7 @@ static void sketch(void)
     nativerand_sketch_options options;
     REFUSES(SKETCH, sketch, NATIVERAND_SKETCH_FOURIER, "Fourier"), REFUSES(SKETCH, nonzeros, -1, "nonzeros");
     RESET(options), options.sketch = NATIVERAND_SKETCH_RADEMACHER;
-    CHECK(SKETCH == NATIVERAND_OK && fabs(fabs(left[0]) - 1 / sqrt(K)) < 1e-15);
+    CHECK(SKETCH == NATIVERAND_OK && fabs(fabs(left[0]) - 1 / sqrt(1.0 * K)) < 1e-15);
     options.sketch = NATIVERAND_SKETCH_GAUSSIAN;
     const double first = (SKETCH, left[0]);
     options.seed = 1;
