@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using NativeRand.IO;
+using NativeRand.Operators;
 using NativeRand.Threading;
 
 namespace NativeRand.Cli;
@@ -39,6 +40,8 @@ internal sealed class Job
     /// <summary>What the command has to say, in order. It is printed as JSON or as text.</summary>
     public JsonObject Summary { get; } = [];
 
+    private bool Writes => _folder is not null && Ranks.Current is not { World.Rank: > 0 };
+
     /// <summary>Gives a command the common options, and the work that it runs.</summary>
     public static Command Define(Command command, Action<Job> work)
     {
@@ -58,6 +61,13 @@ internal sealed class Job
 
     public MatrixData Read(Argument<string> file) => Reading(file, path =>
     {
+        if (Ranks.Current is { } ranks)
+        {
+            return path.EndsWith(".npy", StringComparison.OrdinalIgnoreCase)
+                ? ranks.Share(NpyFile.Open(path))
+                : throw new IOException($"{path}: --mpi reads .npy files only. Make one with `nativerand convert`.");
+        }
+
         var matrix = MatrixFile.Read(path, ReadOptions);
         foreach (var remark in matrix.Csv?.Remarks ?? [])
         {
@@ -70,13 +80,21 @@ internal sealed class Job
     /// <summary>Opens a .npy file, which stays open until the process ends.</summary>
     public NpyFile Open(Argument<string> file) => _streamed = Reading(file, NpyFile.Open);
 
+    /// <summary>The matrix of a command that takes <c>--mpi</c>, or this rank's rows of it.</summary>
+    public ILinearOperator<T> Load<T>(MatrixData a)
+        where T : unmanaged, INumberBase<T>
+    {
+        Summary["rows"] = Ranks.Current?.Rows ?? a.Rows;
+        return Ranks.Current?.Load<T>((NpyFile)a, Arguments.GetValue(LargeFiles.Stream)) ?? a.ToOperator<T>();
+    }
+
     /// <summary>Times the library call, shows its progress, and keeps its report.</summary>
     public TResult Measure<TResult>(Func<IProgress<ConvergenceReport>, TResult> call, Func<TResult, ConvergenceReport> report)
     {
         // A folder that cannot be made should stop the command before the work, not after it.
-        if (_folder is not null)
+        if (Writes)
         {
-            Directory.CreateDirectory(_folder);
+            Directory.CreateDirectory(_folder!);
         }
 
         using var progress = new ProgressLines(_streamed);
@@ -100,10 +118,33 @@ internal sealed class Job
         Summary[key] = new JsonArray([.. values.Select(value => JsonValue.Create(value))]);
     }
 
+    /// <summary>
+    /// Writes a result that has a row for each row of the matrix. It goes first, so that a rank that dies leaves no other.
+    /// </summary>
+    public void SaveRows<T>(string name, DenseMatrix<T> rows)
+        where T : unmanaged, INumberBase<T>
+    {
+        Save(name, path =>
+        {
+            if (Ranks.Current is { } ranks)
+            {
+                ranks.Write(path, rows);
+            }
+            else
+            {
+                Npy.Write(path, rows);
+            }
+        });
+        if (_folder is not null && !Writes)
+        {
+            Ranks.Current!.Write(path: null, rows);
+        }
+    }
+
     /// <summary>Calls <paramref name="write"/> with the path for a result, if results are wanted.</summary>
     public void Save(string name, Action<string> write)
     {
-        if (_folder is not null)
+        if (Writes)
         {
             Write($"{name}.npy", write);
         }
@@ -135,8 +176,16 @@ internal sealed class Job
     {
         try
         {
+            Ranks.Current?.World.ShareCores();
             ThreadTeam.MaxThreads = Arguments.GetValue(ThreadsOption) ?? ThreadTeam.MaxThreads;
-            work(this);
+            if (Ranks.Current is { } ranks)
+            {
+                ranks.World.Together(() => work(this));
+            }
+            else
+            {
+                work(this);
+            }
         }
         catch (OperationCanceledException) when (Cancellation.IsCancellationRequested)
         {

@@ -18,6 +18,6 @@ internal static class LargeFiles
         var limit = Math.Min(LeastBytes, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4);
         var isLarge = path.EndsWith(".npy", StringComparison.OrdinalIgnoreCase) && new FileInfo(path) is { Exists: true } info
             && (info.ResolveLinkTarget(returnFinalTarget: true) as FileInfo ?? info).Length > limit;
-        return streams == Answer.Yes || (streams is null && isLarge) ? job.Open(file) : job.Read(file);
+        return Ranks.Current is null && (streams == Answer.Yes || (streams is null && isLarge)) ? job.Open(file) : job.Read(file);
     }
 }

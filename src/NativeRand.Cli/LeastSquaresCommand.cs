@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NativeRand.IO;
+using NativeRand.Mpi;
 using NativeRand.Sketching;
 using NativeRand.Solvers;
 
@@ -31,7 +32,7 @@ internal sealed class LeastSquaresCommand : IMatrixCommand
         var fit = new LeastSquaresCommand();
         var command = new Command("lstsq", "Least squares. Writes the X of least norm that minimises ‖A·X − B‖.")
         {
-            fit._a, fit._b, fit._method, fit._ridge, fit._tolerance, fit._maxIterations, fit._sketch,
+            fit._a, fit._b, fit._method, fit._ridge, fit._tolerance, fit._maxIterations, fit._sketch, Ranks.Option,
         };
 
         return Job.Define(command, job =>
@@ -51,7 +52,7 @@ internal sealed class LeastSquaresCommand : IMatrixCommand
     public void Run<T>(Job job, MatrixData a)
         where T : unmanaged, INumberBase<T>
     {
-        var (arguments, matrix, b) = (job.Arguments, a.ToOperator<T>(), _sides!.ToDense<T>());
+        var (arguments, b, matrix) = (job.Arguments, _sides!.ToDense<T>(), job.Load<T>(a));
         var options = new LeastSquaresOptions
         {
             Method = arguments.GetValue(_method) ?? default,
@@ -62,7 +63,11 @@ internal sealed class LeastSquaresCommand : IMatrixCommand
         };
 
         options = arguments.GetValue(_maxIterations) is { } most ? options with { MaxIterations = most } : options;
-        var fit = job.Measure(progress => LeastSquares.Solve(matrix, b, options with { Progress = progress }), fit => fit.Report);
+        var fit = job.Measure(progress => Solve(options with { Progress = progress }), fit => fit.Report);
         job.Save("X", path => Npy.Write(path, fit.X));
+
+        SolveResult<T> Solve(LeastSquaresOptions options) => Ranks.Current?.World is { } world
+            ? Distributed.LeastSquares(DistributedMatrix.FromRows(world, matrix), b, options)
+            : LeastSquares.Solve(matrix, b, options);
     }
 }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using NativeRand.IO;
 using NativeRand.LowRank;
+using NativeRand.Mpi;
 
 namespace NativeRand.Cli;
 
@@ -19,7 +20,7 @@ internal sealed class PcaCommand : IMatrixCommand
         var pca = new PcaCommand();
         var command = new Command("pca", "Principal components. Writes components, scores, variance and mean.")
         {
-            pca._file, pca._rank, pca._variance, pca._standardize, pca._whiten,
+            pca._file, pca._rank, pca._variance, pca._standardize, pca._whiten, Ranks.Option,
         };
         Options.RequireOne(command, pca._rank, pca._variance);
         pca._settings.AddTo(command);
@@ -29,11 +30,11 @@ internal sealed class PcaCommand : IMatrixCommand
     public void Run<T>(Job job, MatrixData a)
         where T : unmanaged, INumberBase<T>
     {
-        var (arguments, matrix) = (job.Arguments, a.ToOperator<T>());
+        var (arguments, matrix) = (job.Arguments, job.Load<T>(a));
         var options = new PcaOptions { Standardize = arguments.GetValue(_standardize), Whiten = arguments.GetValue(_whiten) };
         var pca = job.Measure(progress => Compute(options with { Svd = _settings.From(job, progress) }), pca => pca.Report);
+        job.SaveRows("scores", pca.Scores);
         job.Save("components", path => Npy.Write(path, pca.Components));
-        job.Save("scores", path => Npy.Write(path, pca.Scores));
         job.Save("mean", path => Npy.Write<T>(path, pca.Mean));
         job.Summary["explained"] = pca.ExplainedVarianceRatio.Sum();
         job.Save("variance", pca.ExplainedVariance, "variance");
@@ -42,9 +43,12 @@ internal sealed class PcaCommand : IMatrixCommand
             job.Save("scales", path => Npy.Write<double>(path, pca.Scales));
         }
 
-        PcaResult<T> Compute(PcaOptions options) =>
-            arguments.GetValue(_rank) is { } rank
-                ? Pca.Compute(matrix, rank, options)
-                : Pca.Compute(matrix, arguments.GetValue(_variance).GetValueOrDefault(), options);
+        PcaResult<T> Compute(PcaOptions options) => (Ranks.Current?.World, arguments.GetValue(_rank), arguments.GetValue(_variance) ?? 0) switch
+        {
+            (null, { } rank, _) => Pca.Compute(matrix, rank, options),
+            (null, null, var share) => Pca.Compute(matrix, share, options),
+            ({ } world, { } rank, _) => Distributed.Pca(DistributedMatrix.FromRows(world, matrix), rank, options),
+            ({ } world, null, var share) => Distributed.Pca(DistributedMatrix.FromRows(world, matrix), share, options),
+        };
     }
 }

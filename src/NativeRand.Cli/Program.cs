@@ -1,5 +1,6 @@
 using System.CommandLine;
 using NativeRand.Cli;
+using NativeRand.Mpi;
 
 var root = new Command("nativerand", "Randomized linear algebra on .npy, .npz, Matrix Market and CSV files.")
 {
@@ -9,18 +10,39 @@ var root = new Command("nativerand", "Randomized linear algebra on .npy, .npz, M
 
 Array.ForEach(Commands.Create(), root.Add);
 
-// Without response files, a file name may start with @.
-var parsed = root.Parse(args, new() { ResponseFileTokenReplacer = null });
-if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+try
 {
-    foreach (var error in parsed.Errors)
+    using var world = args.TakeWhile(argument => argument != "--").Contains(Ranks.Option.Name) ? Communicator.Start() : null;
+    Ranks.Current = world is null ? null : new(world);
+    if (world is { Rank: > 0 })
     {
-        Terminal.Fail(error.Message);
+        Console.SetOut(TextWriter.Null);
+        Console.SetError(TextWriter.Null);
     }
 
-    Console.Error.WriteLine("Run with --help for usage.");
-    return (int)ExitStatus.BadUsage;
+    return Run(root, args);
+}
+catch (Exception failure) when (failure is DllNotFoundException or MpiException)
+{
+    Terminal.Fail(failure.Message);
+    return (int)ExitStatus.BadInput;
 }
 
-// Signals are for Interruption to handle.
-return parsed.Invoke(new() { ProcessTerminationTimeout = null });
+static int Run(Command root, string[] arguments)
+{
+    // Without response files, a file name may start with @.
+    var parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
+    if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+    {
+        foreach (var error in parsed.Errors)
+        {
+            Terminal.Fail(error.Message);
+        }
+
+        Console.Error.WriteLine("Run with --help for usage.");
+        return (int)ExitStatus.BadUsage;
+    }
+
+    // Signals are for Interruption to handle.
+    return parsed.Invoke(new() { ProcessTerminationTimeout = null });
+}

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using NativeRand.IO;
 using NativeRand.LowRank;
+using NativeRand.Mpi;
 
 namespace NativeRand.Cli;
 
@@ -14,7 +15,7 @@ internal sealed class SvdCommand : IMatrixCommand
     public static Command Create()
     {
         var svd = new SvdCommand();
-        var command = new Command("svd", "Truncated SVD. Writes U, S and V with A ≈ U·diag(S)·Vᴴ.") { svd._file };
+        var command = new Command("svd", "Truncated SVD. Writes U, S and V with A ≈ U·diag(S)·Vᴴ.") { svd._file, Ranks.Option };
         svd._rank.AddTo(command);
         svd._settings.AddTo(command);
         Options.OnlyWith(
@@ -25,14 +26,18 @@ internal sealed class SvdCommand : IMatrixCommand
     public void Run<T>(Job job, MatrixData a)
         where T : unmanaged, INumberBase<T>
     {
-        var matrix = a.ToOperator<T>();
+        var matrix = job.Load<T>(a);
         var svd = job.Measure(progress => Compute(_settings.From(job, progress)), svd => svd.Report);
-        job.Save("U", path => Npy.Write(path, svd.U));
+        job.SaveRows("U", svd.U);
         job.Save("S", svd.SingularValues, "singularValues");
         job.Save("V", path => Npy.Write(path, svd.V));
 
-        SvdResult<T> Compute(SvdOptions options) =>
-            _rank.Choose(
+        SvdResult<T> Compute(SvdOptions options) => Ranks.Current?.World is { } world
+            ? _rank.Choose(
+                job.Arguments,
+                rank => Distributed.Svd(DistributedMatrix.FromRows(world, matrix), rank, options),
+                tolerance => Distributed.Svd(DistributedMatrix.FromRows(world, matrix), tolerance, options))
+            : _rank.Choose(
                 job.Arguments,
                 rank => RandomizedSvd.Compute(matrix, rank, options),
                 tolerance => RandomizedSvd.Compute(matrix, tolerance, options));

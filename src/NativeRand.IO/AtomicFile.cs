@@ -5,6 +5,7 @@ internal sealed class AtomicFile : IDisposable
 {
     private readonly string _path;
     private readonly string _draft;
+    private readonly bool _isNameless;
 
     public AtomicFile(string path)
     {
@@ -20,7 +21,9 @@ internal sealed class AtomicFile : IDisposable
         }
 
         _draft = Path.Combine(folder, $".{Path.GetRandomFileName()}.tmp");
-        Stream = new FileStream(_draft, FileMode.CreateNew, FileAccess.Write, FileShare.None, bufferSize: 1 << 16);
+        var nameless = NamelessFile.TryCreate(folder);
+        _isNameless = nameless is not null;
+        Stream = new(nameless ?? File.OpenHandle(_draft, FileMode.CreateNew, FileAccess.Write, FileShare.None), FileAccess.Write, 1 << 16);
     }
 
     public FileStream Stream { get; }
@@ -29,6 +32,11 @@ internal sealed class AtomicFile : IDisposable
     {
         // Otherwise a power cut could leave the new name on an empty file.
         Stream.Flush(flushToDisk: true);
+        if (_isNameless)
+        {
+            NamelessFile.Name(Stream.SafeFileHandle, _draft);
+        }
+
         Stream.Dispose();
         if (!OperatingSystem.IsWindows() && File.Exists(_path))
         {

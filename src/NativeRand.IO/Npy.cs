@@ -28,6 +28,16 @@ public static class Npy
     public static void Write<T>(string path, ReadOnlySpan<T> vector)
         where T : unmanaged => Write(path, ReadOnlyMatrixSpan.RowMajor(vector, 1, vector.Length), [vector.Length]);
 
+    /// <summary>Writes a column-major matrix whose entries are handed over in order, some at a time.</summary>
+    internal static void WriteColumns<T>(string path, int rows, int columns, Action<Action<ReadOnlySpan<T>>> produce)
+        where T : unmanaged
+    {
+        using var file = new AtomicFile(path);
+        new NpyHeader(TypeName<T>(), !BitConverter.IsLittleEndian, MatrixLayout.ColumnMajor, [rows, columns]).Write(file.Stream);
+        produce(entries => file.Stream.Write(MemoryMarshal.AsBytes(entries)));
+        file.Commit();
+    }
+
     internal static void Write<T>(Stream stream, ReadOnlyMatrixSpan<T> matrix, int[] shape, CancellationToken cancellation)
         where T : unmanaged
     {

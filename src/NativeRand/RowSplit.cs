@@ -13,6 +13,10 @@ internal readonly record struct RowSplit(IReduction? Peers, long FirstRow, long 
 
     public bool IsSplit => Peers is not null;
 
+    /// <summary>The error for a method that picks rows by comparing all of them.</summary>
+    public static ArgumentException Refusal(Enum method) =>
+        new($"{method} needs all rows in one process. Use another method for a matrix that is split by rows.");
+
     public long Total(int rows) => IsSplit ? TotalRows : rows;
 
     public double Sum(double value)

@@ -74,12 +74,13 @@ public sealed class ConvertTests : IDisposable
     public void ASignalDuringAWriteLeavesNoPartOfTheFile()
     {
         Python("np.save('in.npy', random.standard_normal((4000, 2000)))");
+        Directory.CreateDirectory(_folder["out"]);
         using var tool = Process.Start(
-            new ProcessStartInfo("dotnet", [Tool.Assembly, "convert", "in.npy", "out.csv.gz"]) { WorkingDirectory = _folder.Root })!;
-        Assert.True(SpinWait.SpinUntil(() => Directory.GetFiles(_folder.Root).Length > 1, TimeSpan.FromMinutes(1)));
+            new ProcessStartInfo("dotnet", [Tool.Assembly, "convert", "in.npy", "out/a.csv.gz"]) { WorkingDirectory = _folder.Root })!;
+        Assert.True(SpinWait.SpinUntil(() => OpenFiles.Holds(tool.Id, _folder["out/"]), TimeSpan.FromMinutes(1)));
         Command.Run("bash", ["-c", $"kill -TERM {tool.Id}"]).Succeeded();
         Assert.True(tool.WaitForExit(TimeSpan.FromMinutes(1)) && tool.ExitCode != 0);
-        Assert.Equal([_folder["in.npy"]], Directory.GetFiles(_folder.Root));
+        Assert.Empty(Directory.GetFiles(_folder["out"]));
     }
 
     private void Python(string code) => Command.Run(Command.Python, ["-c", $"{Prelude}\n{code}"], _folder.Root).Succeeded();

@@ -7,21 +7,25 @@ internal sealed record Command(int Status, string Output, string Error)
     /// <summary>The system's interpreter, which has the distribution's NumPy and SciPy.</summary>
     public const string Python = "/usr/bin/python3";
 
-    public static Command Run(string program, string[] arguments, string? folder = null, params (string Name, string Value)[] environment)
+    public static ProcessStartInfo Describe(string program, string[] arguments, string? folder, (string Name, string Value)[] environment)
     {
-        var start =
-            new ProcessStartInfo(program, arguments)
-            {
-                WorkingDirectory = folder,
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-            };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            WorkingDirectory = folder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         foreach (var (name, value) in environment)
         {
             start.Environment[name] = value;
         }
 
-        using var process = Process.Start(start)!;
+        return start;
+    }
+
+    public static Command Run(string program, string[] arguments, string? folder = null, params (string Name, string Value)[] environment)
+    {
+        using var process = Process.Start(Describe(program, arguments, folder, environment))!;
         var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         if (!process.WaitForExit(TimeSpan.FromMinutes(5)))
         {

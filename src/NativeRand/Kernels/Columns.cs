@@ -39,10 +39,11 @@ internal static class Columns
     }
 
     /// <summary>Scales each column by a power of two to a norm near 1, and records the factors that undo it.</summary>
-    public static void Normalize<T>(MatrixSpan<T> x, Span<double> sizes, Workspace workspace)
+    public static void Normalize<T>(MatrixSpan<T> x, Span<double> sizes, Workspace workspace, RowSplit split = default)
         where T : unmanaged
     {
         Norms<T>(x, sizes, workspace);
+        split.Norms(sizes, workspace);
         for (var j = 0; j < x.Columns; j++)
         {
             var factor = Diagonal.Reciprocal<T>(sizes[j]);

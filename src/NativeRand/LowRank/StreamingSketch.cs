@@ -53,7 +53,7 @@ public sealed class StreamingSketch<T>
     /// <summary>The most values that can be asked for.</summary>
     public int Rank { get; }
 
-    private (int, int, int, long) Description => (Rows, Columns, Rank, _seed);
+    internal (int, int, int, long) Description => (Rows, Columns, Rank, _seed);
 
     /// <summary>
     /// Adds a block to the matrix: some rows, some columns, or an update of any part. One that is refused changes nothing.

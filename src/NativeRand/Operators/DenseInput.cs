@@ -9,10 +9,10 @@ internal static class DenseInput
     private const int HeadroomBits = 6;
 
     /// <summary>Returns the Frobenius norm, or throws if an entry is not finite or the factors would overflow.</summary>
-    public static double RequireFiniteNorm<T>(ReadOnlyMatrixSpan<T> a, string name, Workspace workspace)
+    public static double RequireFiniteNorm<T>(ReadOnlyMatrixSpan<T> a, string name, Workspace workspace, RowSplit split = default)
         where T : unmanaged, INumberBase<T>
     {
-        var matrix = new AnyMatrix<T>(a);
+        var matrix = new AnyMatrix<T>(a) { Split = split };
         var norm = Matrices.Norm(a, workspace);
         if (!(norm < Math.ScaleB(1, Scalar.MaxExponent<T>() - HeadroomBits)))
         {

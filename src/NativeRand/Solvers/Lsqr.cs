@@ -72,7 +72,7 @@ public static class Lsqr
         var g = scratch.Matrix<T>(a.Columns, b.Columns);
         var y = scratch.Matrix<T>(preconditioner?.Columns ?? a.Columns, b.Columns);
         var norms = scratch.Span<double>(b.Columns);
-        var (tolerance, most) = (options.ToleranceFor<T>(), options.IterationsFor(Math.Min(a.Rows, a.Columns)));
+        var (tolerance, most) = (options.ToleranceFor<T>(), options.IterationsFor((int)Math.Min(a.A.TotalRows + a.RidgeRows, a.Columns)));
         var (iterations, before) = (0, double.PositiveInfinity);
 
         // The recurrences drift from the truth, and a guess may be far off, so it starts again while that helps.
@@ -129,7 +129,8 @@ public static class Lsqr
             a.A.Apply(x, image, workspace);
             a.A.RequireFiniteProduct(image, workspace);
             a.Passes++;
-            _scale = Diagonal.Reciprocal<T>(double.Hypot(Matrices.Norm<T>(image, workspace), a.Damping * Matrices.Norm<T>(x, workspace)));
+            var size = a.A.Split.Norm(Matrices.Norm<T>(image, workspace));
+            _scale = Diagonal.Reciprocal<T>(double.Hypot(size, a.Damping * Matrices.Norm<T>(x, workspace)));
         }
 
         public void Step(ReadOnlyMatrixSpan<T> v, MatrixSpan<T> u, MatrixSpan<T> z, Span<double> norms)

@@ -37,8 +37,9 @@ internal readonly ref struct RidgeMatrix<T>
     public void Step(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> u, MatrixSpan<T> z, Span<double> norms)
     {
         Cancellation.Current.ThrowIfCancellationRequested();
-        _passes += A.ApplyNormal(x, u.FirstRows(A.Rows), z, _workspace);
+        _passes += A.Local.ApplyNormal(x, u.FirstRows(A.Rows), z, _workspace);
         Kernels.Columns.Norms<T>(u.FirstRows(A.Rows), norms, _workspace);
+        A.AddUp(z, _workspace, norms);
         A.RequireFiniteProduct(z, _workspace);
         if (Damping > 0)
         {

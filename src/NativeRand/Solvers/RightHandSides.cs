@@ -19,11 +19,11 @@ internal readonly ref struct RightHandSides<T>
         Require.Shape(b, a.Rows, b.Columns);
         Require.Shape<T>(x, a.Columns, b.Columns);
         a.RequireApart<T>(x, nameof(x));
-        DenseInput.RequireFiniteNorm(b, nameof(b), workspace);
+        DenseInput.RequireFiniteNorm(b, nameof(b), workspace, a.Split);
         B = scratch.Copy(b);
         X = scratch.Zeros<T>(x.Rows, x.Columns);
         _sizes = scratch.Span<double>(b.Columns);
-        Columns.Normalize(B, _sizes, workspace);
+        Columns.Normalize(B, _sizes, workspace, a.Split);
         HasGuess = !guess.IsEmpty;
         if (HasGuess)
         {

@@ -1,3 +1,4 @@
+using NativeRand.Kernels;
 using NativeRand.Operators;
 using NativeRand.Sketching;
 
@@ -21,13 +22,23 @@ internal readonly ref struct RowSketch
 
     public bool IsIdentity => Sketch.Size == 0 && Samples.IsEmpty;
 
-    public int RowsFor(int length) => IsIdentity ? length : Math.Max(Sketch.Size, Samples.Length);
+    public int RowsFor(long length) => !IsIdentity ? Math.Max(Sketch.Size, Samples.Length)
+        : length <= int.MaxValue ? (int)length
+        : throw new NotSupportedException($"A direct solve gathers all {length} rows in one process. Use another method.");
 
     /// <summary>Y ← S·A.</summary>
     public void Apply<T>(AnyMatrix<T> a, MatrixSpan<T> y, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
-        if (IsIdentity)
+        if (a.Split.IsSplit)
+        {
+            // Each process applies its own columns of the one sketch.
+            Matrices.Scale(0, y);
+            var own = IsIdentity ? y.RowBlock(new((int)a.Split.FirstRow, a.Rows)) : y;
+            new RowSketch(IsIdentity ? default : Sketch.Slice(a.Split.FirstRow, a.Rows), []).Apply(a.Local, own, workspace);
+            a.AddUp(y, workspace);
+        }
+        else if (IsIdentity)
         {
             a.CopyColumns(0, y, workspace);
         }

@@ -35,6 +35,11 @@ internal static class SketchChoice
             return options;
         }
 
+        if (method == LeastSquaresMethod.LeverageSampling && a.Split.IsSplit)
+        {
+            throw RowSplit.Refusal(method);
+        }
+
         var (fastest, pays) = Fastest(a);
         var size = options.SketchSize > 0 ? options.SketchSize : method switch
         {
@@ -74,8 +79,7 @@ internal static class SketchChoice
     {
         var (m, n) = (a.TotalRows, (double)a.Columns);
         var pass = Overhead +
-            (a.Sparse is { } sparse ? 2.0 * sparse.Values.Length * m / Math.Max(1,
-            a.Rows) : m * n * Scalar.Size<T>() * Matrices.NanosecondsPerByte);
+            (a.Sparse is { } sparse ? 2 * a.Split.Sum(sparse.Values.Length) : m * n * Scalar.Size<T>() * Matrices.NanosecondsPerByte);
         var (best, least) = (0.0, double.PositiveInfinity);
         foreach (var factor in (ReadOnlySpan<int>)[2, 3, 4, 6, 8, 10, 12, 16, 24, 32, 64, 128])
         {

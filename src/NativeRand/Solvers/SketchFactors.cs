@@ -44,7 +44,7 @@ internal readonly ref struct SketchFactors<T>
     /// <summary>Sketches Â, in one pass, and factors the sketch.</summary>
     public static SketchFactors<T> Of(RidgeMatrix<T> a, RowSketch sketch, LeastSquaresOptions options, Scratch scratch, Workspace workspace)
     {
-        var (n, size) = (a.Columns, sketch.RowsFor(a.A.Rows));
+        var (n, size) = (a.Columns, sketch.RowsFor(a.A.TotalRows));
         var y = scratch.Matrix<T>(checked(size + a.RidgeRows), n);
         sketch.Apply(a.A, y.FirstRows(size), workspace);
         a.Passes++;

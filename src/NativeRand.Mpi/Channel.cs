@@ -1,0 +1,174 @@
+using System.Runtime.InteropServices;
+
+namespace NativeRand.Mpi;
+
+/// <summary>Reductions that a failure on any rank interrupts on all, and that are usable again afterwards.</summary>
+/// <remarks>
+/// A rank that fails signals the others, which look for that while they wait. Then all <see cref="Settle"/>. MPI cannot cancel a
+/// collective, so those who had not begun the last one join it with zeros. No rank can be two behind, since it takes all to finish one.
+/// </remarks>
+internal sealed unsafe class Channel : IReduction
+{
+    /// <summary>Every MPI has at least this many tags.</summary>
+    private const int Tags = 32768;
+
+    private const int MostMessageLength = 2000;
+
+    private readonly MpiLibrary _mpi;
+    private readonly nint _work, _control;
+
+    // MPI may still write to it after an interruption, so it is not the caller's.
+    private byte* _buffer;
+    private long _capacity;
+    private (nint Request, Reduction Shape)? _pending;
+
+    // Counts the rounds, so that a signal from a rank that is already in the next one waits for it.
+    private int _tag;
+
+    public Channel(MpiLibrary mpi, nint communicator)
+    {
+        (_mpi, _work, _control) = (mpi, mpi.Duplicate(communicator), mpi.Duplicate(communicator));
+        (Rank, Size) = (mpi.Rank(_work), mpi.Size(_work));
+    }
+
+    public int Rank { get; }
+
+    public int Size { get; }
+
+    public long Reductions { get; private set; }
+
+    public long ReducedBytes { get; private set; }
+
+    /// <summary>A longer reduction goes in parts. That keeps MPI's counts below 2³¹, and its own buffers small.</summary>
+    public int MostValues { get; set; } = 1 << 22;
+
+    /// <summary>What ended the round on this rank: its own exception, or an <see cref="Interruption"/>.</summary>
+    public Exception? Failure { get; set; }
+
+    public void Sum(Span<float> values) => Reduce(values, isMax: false);
+
+    public void Sum(Span<double> values) => Reduce(values, isMax: false);
+
+    public void Max(Span<double> values) => Reduce(values, isMax: true);
+
+    /// <summary>Returns once every rank has come this far without a failure.</summary>
+    public void Meet() => Max([0]);
+
+    public void EndRound() => (_tag, Failure) = ((_tag + 1) % Tags, null);
+
+    /// <summary>
+    /// Ends a round that has a <see cref="Failure"/>, and returns the lowest rank that failed by itself, with its message.
+    /// </summary>
+    public MpiException Settle()
+    {
+        var hasFailed = Failure is not Interruption;
+        nint[] signals = [.. Enumerable.Range(0, hasFailed ? Size : 0).Where(rank => rank != Rank).Select(rank => _mpi.BeginSignal(rank, _tag, _control))];
+
+        var failed = new double[Size];
+        failed[Rank] = hasFailed ? 1 : 0;
+        Largest(failed);
+        for (var left = failed.Sum() - failed[Rank]; left > 0; left--)
+        {
+            _mpi.ReceiveSignal(_tag, _control);
+        }
+
+        Array.ForEach(signals, _mpi.Finish);
+        Drain();
+
+        var (first, text) = (Array.IndexOf(failed, 1), new double[MostMessageLength]);
+        if (first == Rank)
+        {
+            Failure!.Message.Take(text.Length).Select(character => (double)character).ToArray().CopyTo(text, 0);
+        }
+
+        Largest(text);
+        EndRound();
+        return new($"Rank {first}: {string.Concat(text.Select(code => (char)code)).TrimEnd('\0')}", first);
+    }
+
+    public void Close()
+    {
+        _mpi.Free(_work);
+        _mpi.Free(_control);
+        NativeMemory.Free(_buffer);
+    }
+
+    /// <summary>Completes the last reduction that any rank began.</summary>
+    private void Drain()
+    {
+        var latest = Largest([Reductions])[0];
+        var own = Reductions == latest && _pending is { } pending ? pending.Shape : default;
+        var shape = Largest([own.Count, own.Bytes, own.IsMax ? 1 : 0]);
+        if (Reductions < latest)
+        {
+            // The others finished the one before, so it can be finished here too.
+            FinishPending();
+            Begin(new byte[(int)(shape[0] * shape[1])], new((int)shape[0], (int)shape[1], shape[2] > 0));
+        }
+
+        FinishPending();
+    }
+
+    private void FinishPending()
+    {
+        if (_pending is { } pending)
+        {
+            _mpi.Finish(pending.Request);
+            _pending = null;
+        }
+    }
+
+    private double[] Largest(double[] values)
+    {
+        fixed (double* start = values)
+        {
+            _mpi.Finish(_mpi.BeginReduction(start, new(values.Length, sizeof(double), IsMax: true), _control));
+        }
+
+        return values;
+    }
+
+    private void Reduce<T>(Span<T> values, bool isMax)
+        where T : unmanaged
+    {
+        if (Failure is not null)
+        {
+            throw new InvalidOperationException($"An earlier call failed: {Failure.Message}", Failure);
+        }
+
+        foreach (var part in new Interval(0, values.Length).Chunks(MostValues))
+        {
+            var bytes = MemoryMarshal.AsBytes(values[part.Range]);
+            var request = Begin(bytes, new(part.Length, sizeof(T), isMax));
+            while (!_mpi.TryFinish(request))
+            {
+                if (_mpi.HasSignal(_tag, _control))
+                {
+                    throw Failure = new Interruption();
+                }
+
+                Thread.Yield();
+            }
+
+            _pending = null;
+            new Span<byte>(_buffer, bytes.Length).CopyTo(bytes);
+        }
+    }
+
+    private nint Begin(ReadOnlySpan<byte> values, Reduction shape)
+    {
+        if (values.Length > _capacity)
+        {
+            _buffer = (byte*)NativeMemory.Realloc(_buffer, (nuint)values.Length);
+            _capacity = values.Length;
+        }
+
+        values.CopyTo(new(_buffer, values.Length));
+        _pending = (_mpi.BeginReduction(_buffer, shape, _work), shape);
+        (Reductions, ReducedBytes) = (Reductions + 1, ReducedBytes + values.Length);
+        return _pending.Value.Request;
+    }
+
+    /// <summary>Unwinds a rank that has heard of another's failure.</summary>
+    internal sealed class Interruption() : OperationCanceledException("Another rank failed.");
+}

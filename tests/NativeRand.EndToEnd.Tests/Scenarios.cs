@@ -1,0 +1,136 @@
+using System.Runtime.InteropServices;
+using NativeRand.LowRank;
+using NativeRand.Mpi;
+using NativeRand.Operators;
+using NativeRand.Solvers;
+using NativeRand.Threading;
+
+namespace NativeRand.EndToEnd.Tests;
+
+/// <summary>What each rank runs under mpirun. A failed assertion ends the job with an error.</summary>
+internal sealed class Scenarios(Communicator world)
+{
+    private bool IsLast => world.Rank == world.Size - 1;
+
+    public static int Run(string name)
+    {
+        using var world = Communicator.Start();
+        world.ShareCores();
+        world.Together(() => Assert.True(ThreadTeam.MaxThreads * world.Size <= Math.Max(world.Size, Environment.ProcessorCount)));
+        var scenarios = new Scenarios(world);
+        if (name == "answers")
+        {
+            world.Together(new Agreement<float>(world).Check);
+            world.Together(new Agreement<double>(world).Check);
+            world.Together(new Agreement<Complex>(world).Check);
+        }
+        else
+        {
+            scenarios.AFailureReachesEveryRankAndLeavesTheCommunicatorUsable();
+            scenarios.BadArgumentsAreRefusedOnEveryRank();
+            scenarios.AHostsCommunicatorIsAdopted();
+            world.Together(scenarios.AnIterationTakesAFixedNumberOfReductions);
+        }
+
+        Console.Write(world.Rank == 0 ? $"{world.Size} ranks passed" : "");
+        return 0;
+    }
+
+    private DenseMatrix<double> Rows(int rows, int columns) => Naive.Random<double>(rows, columns, world.Rank).To<double>();
+
+    private void Fails(string cause, Action work)
+    {
+        var failure = Assert.ThrowsAny<Exception>(work);
+        Assert.Contains(cause, failure.Message);
+        Assert.Equal(IsLast ? null : world.Size - 1, (failure as MpiException)?.Rank);
+    }
+
+    private void AFailureReachesEveryRankAndLeavesTheCommunicatorUsable()
+    {
+        var (good, bad, b) = (Rows(1000, 60), Rows(1000, 60), Rows(1000, 1));
+        bad[7, 3] = IsLast ? double.NaN : 0;
+        var place = $"row {(1000 * (world.Size - 1)) + 7}, column 3";
+        Fails(place, () => Distributed.Svd(DistributedMatrix.FromRows(world, bad), 2));
+        Fails(place, () => Distributed.Pca(DistributedMatrix.FromRows(world, bad), 2));
+        Fails(place, () => Distributed.LeastSquares(DistributedMatrix.FromRows(world, bad), b));
+        Fails(place, () => Distributed.LeastSquares(DistributedMatrix.FromRows(world, good), bad));
+        Fails("canceled", () => Distributed.Svd(DistributedMatrix.FromRows(world, good), 2, new() { CancellationToken = new(IsLast) }));
+        Fails("999", () => Distributed.LeastSquares(DistributedMatrix.FromRows(world, good), Rows(IsLast ? 999 : 1000, 1)));
+
+        // At each reduction of a round in turn, and after the last.
+        for (var last = 0; last < 40; last++)
+        {
+            Fails("no disk", () => world.Together(() =>
+            {
+                for (var step = 0; step <= 3; step++)
+                {
+                    if (IsLast && step == last % 4)
+                    {
+                        throw new IOException("no disk");
+                    }
+
+                    world.Together(() => world.Channel.Sum(new float[step < 3 ? 1 << (6 * step) : 0]));
+                }
+            }));
+            world.Together(() => Assert.Equal(Enumerable.Range(0, world.Size).Select(rank => (double)rank), world.Gather(world.Rank)));
+        }
+    }
+
+    private void BadArgumentsAreRefusedOnEveryRank()
+    {
+        var a = Rows(100, 20);
+        Check.Throws<ArgumentException>("must be tall", () => Distributed.Svd(DistributedMatrix.FromRows(world, Rows(2, 20)), 1));
+        Check.Throws<ArgumentException>(
+            "one process", () => Distributed.Svd(DistributedMatrix.FromRows(world, a), 2, new() { Method = SvdMethod.RowExtraction }));
+        Check.Throws<ArgumentException>("one process", () => Distributed.LeastSquares(
+            DistributedMatrix.FromRows(world, a), a, new() { Method = LeastSquaresMethod.LeverageSampling }));
+        if (world.Size > 1)
+        {
+            Check.Throws<ArgumentException>("alike", () => DistributedMatrix.FromRows(world, Rows(100, IsLast ? 21 : 20)));
+            Check.Throws<ArgumentException>(
+                "different arguments", () => Distributed.Svd(DistributedMatrix.FromRows(world, a), 2, new() { Seed = world.Rank }));
+        }
+    }
+
+    /// <summary>The host's part is played by calling MPI_Comm_split directly.</summary>
+    private unsafe void AHostsCommunicatorIsAdopted()
+    {
+        nint half = 0;
+        var split = (delegate* unmanaged<nint, int, int, nint*, int>)NativeLibrary.GetExport(MpiSearch.Load(), "MPI_Comm_split");
+        Assert.Equal(0, split(MpiLibrary.Instance.World, world.Rank % 2, world.Rank, &half));
+        using var adopted = Communicator.Adopt(half);
+        var ones = Naive.Of(4, 1, (_, _) => 1).To<double>();
+        Assert.Equal((world.Size + 1 - (world.Rank % 2)) / 2, adopted.Size);
+        Check.Close([2 * Math.Sqrt(adopted.Size)], Distributed.Svd(DistributedMatrix.FromRows(adopted, ones), 1).SingularValues, 1e-14);
+    }
+
+    private void AnIterationTakesAFixedNumberOfReductions()
+    {
+        var (rows, b) = (Rows(3000, 150).AsOperator(), Rows(3000, 1));
+        foreach (var method in (LeastSquaresMethod[])[LeastSquaresMethod.SketchAndPrecondition, LeastSquaresMethod.Lsrn, LeastSquaresMethod.LsrnChebyshev])
+        {
+            Assert.Equal((5, 5 * 151 * 8), Extra(more => Distributed.LeastSquares(
+                DistributedMatrix.FromRows(world, rows), b, new() { Method = method, MaxIterations = 3 + (5 * more) })));
+        }
+
+        var once = Distributed.LeastSquares(DistributedMatrix.FromRows(world, rows), b, new() { Method = LeastSquaresMethod.SketchAndSolve });
+        Assert.Equal(1, once.Report.Passes);
+        Assert.Equal(3, Extra(more => Distributed.Svd(
+            DistributedMatrix.FromRows(world, rows), 5, new() { Method = SvdMethod.SubspaceIteration, PowerIterations = 2 + more })).Reductions);
+        Assert.InRange(
+            Extra(more => Distributed.Svd(DistributedMatrix.FromRows(world, rows), 5, new() { MaxPasses = 6 + (2 * more) })).Reductions, 5, 7);
+    }
+
+    private (long Reductions, long Bytes) Extra(Action<int> run)
+    {
+        var (fewer, more) = (Cost(0), Cost(1));
+        return (more.Reductions - fewer.Reductions, more.Bytes - fewer.Bytes);
+
+        (long Reductions, long Bytes) Cost(int steps)
+        {
+            var (reductions, bytes) = (world.Reductions, world.ReducedBytes);
+            run(steps);
+            return (world.Reductions - reductions, world.ReducedBytes - bytes);
+        }
+    }
+}
