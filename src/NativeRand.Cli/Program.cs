@@ -14,6 +14,12 @@ try
 {
     using var world = args.TakeWhile(argument => argument != "--").Contains(Ranks.Option.Name) ? Communicator.Start() : null;
     Ranks.Current = world is null ? null : new(world);
+    if (world is not null)
+    {
+        // Open MPI collects output through a pseudo-terminal, to which .NET would send escape codes ahead of the JSON.
+        Environment.SetEnvironmentVariable("TERM", "dumb");
+    }
+
     if (world is { Rank: > 0 })
     {
         Console.SetOut(TextWriter.Null);

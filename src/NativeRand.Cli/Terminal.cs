@@ -11,7 +11,9 @@ internal static class Terminal
     private static bool _showsProgress;
 
     /// <summary>Whether a person is watching standard error, so that progress can be redrawn in place.</summary>
-    public static bool IsWatched { get; } = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
+    public static bool IsWatched { get; } = !Console.IsErrorRedirected && !IsDumb;
+
+    private static bool IsDumb => Environment.GetEnvironmentVariable("TERM") == "dumb";
 
     public static void Note(string message) => Say(message, ConsoleColor.DarkGray);
 
@@ -38,7 +40,7 @@ internal static class Terminal
             {
                 Console.WriteLine(summary.ToJsonString());
             }
-            else if (Console.IsOutputRedirected)
+            else if (Console.IsOutputRedirected || IsDumb)
             {
                 foreach (var (name, value) in summary)
                 {

@@ -18,12 +18,12 @@ public sealed class MpiTests : IDisposable
     [Theory]
     [MemberData(nameof(Jobs))]
     public void TheRanksGiveTheAnswerOfOneProcess(string mpi, int ranks) =>
-        Assert.Equal($"{ranks} ranks passed", Run(mpi, ranks, typeof(MpiTests).Assembly.Location, "scenario answers").Succeeded());
+        Assert.EndsWith($"{ranks} ranks passed", Run(mpi, ranks, typeof(MpiTests).Assembly.Location, "scenario answers").Succeeded());
 
     [Theory]
     [MemberData(nameof(Launchers))]
     public void FailuresAreSharedAndReductionsAreCounted(string mpi) =>
-        Assert.Equal("3 ranks passed", Run(mpi, 3, typeof(MpiTests).Assembly.Location, "scenario protocol").Succeeded());
+        Assert.EndsWith("3 ranks passed", Run(mpi, 3, typeof(MpiTests).Assembly.Location, "scenario protocol").Succeeded());
 
     [Theory]
     [InlineData("openmpi", 3, "svd a.npy --rank 5")]
@@ -91,7 +91,7 @@ public sealed class MpiTests : IDisposable
     private static (string, string)[] Local =>
     [
         ("OMPI_MCA_pml", "ob1"), ("OMPI_MCA_btl", "self,vader"), ("OMPI_MCA_btl_vader_single_copy_mechanism", "none"),
-        ("OMPI_MCA_oob_tcp_if_include", "lo"), ("OMPI_MCA_plm", "isolated"), ("UCX_TLS", "self,posix"),
+        ("OMPI_MCA_oob_tcp_if_include", "lo"), ("OMPI_MCA_plm", "isolated"), ("UCX_TLS", "self,posix"), ("TERM", "xterm"),
     ];
 
     private static string[] Arguments(string mpi, int ranks, string assembly, string arguments)

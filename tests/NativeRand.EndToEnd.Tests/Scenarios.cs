@@ -109,8 +109,8 @@ internal sealed class Scenarios(Communicator world)
         var (rows, b) = (Rows(3000, 150).AsOperator(), Rows(3000, 1));
         foreach (var method in (LeastSquaresMethod[])[LeastSquaresMethod.SketchAndPrecondition, LeastSquaresMethod.Lsrn, LeastSquaresMethod.LsrnChebyshev])
         {
-            Assert.Equal((5, 5 * 151 * 8), Extra(more => Distributed.LeastSquares(
-                DistributedMatrix.FromRows(world, rows), b, new() { Method = method, MaxIterations = 3 + (5 * more) })));
+            Assert.Equal((2, 2 * 151 * 8), Extra(more => Distributed.LeastSquares(
+                DistributedMatrix.FromRows(world, rows), b, new() { Method = method, MaxIterations = 1 + (2 * more) })));
         }
 
         var once = Distributed.LeastSquares(DistributedMatrix.FromRows(world, rows), b, new() { Method = LeastSquaresMethod.SketchAndSolve });

@@ -12,6 +12,7 @@ internal sealed record Command(int Status, string Output, string Error)
         var start = new ProcessStartInfo(program, arguments)
         {
             WorkingDirectory = folder,
+            RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
@@ -26,6 +27,7 @@ internal sealed record Command(int Status, string Output, string Error)
     public static Command Run(string program, string[] arguments, string? folder = null, params (string Name, string Value)[] environment)
     {
         using var process = Process.Start(Describe(program, arguments, folder, environment))!;
+        process.StandardInput.Close();
         var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         if (!process.WaitForExit(TimeSpan.FromMinutes(5)))
         {

@@ -91,7 +91,7 @@ internal static class Orthonormalization
             }
             else
             {
-                isDone = basis.IsEmpty;
+                isDone = basis.Columns == 0;
                 if (!isDone)
                 {
                     Replenish(w, r, random.Fork(pass), split, workspace);
