@@ -18,6 +18,12 @@ if (args is ["kernels", .. var filter])
     return 0;
 }
 
+if (args is ["rank", var problem, var output])
+{
+    MpiComparisons.RunRank(problem, output);
+    return 0;
+}
+
 // Each class of comparisons lists its own.
 var all = typeof(Inputs).Assembly.GetTypes().OrderBy(type => type.Name)
     .SelectMany(type => type.GetProperty("All")?.GetValue(null) as IEnumerable<(string Name, Action<Peer> Run)> ?? []).ToList();

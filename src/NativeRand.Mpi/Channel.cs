@@ -45,6 +45,9 @@ internal sealed unsafe class Channel : IReduction
     /// <summary>What ended the round on this rank: its own exception, or an <see cref="Interruption"/>.</summary>
     public Exception? Failure { get; set; }
 
+    /// <summary>Whether some rank has left, so that no further round could end.</summary>
+    public bool IsDeserted { get; private set; }
+
     public void Sum(Span<float> values) => Reduce(values, isMax: false);
 
     public void Sum(Span<double> values) => Reduce(values, isMax: false);
@@ -64,10 +67,10 @@ internal sealed unsafe class Channel : IReduction
         var hasFailed = Failure is not Interruption;
         nint[] signals = [.. Enumerable.Range(0, hasFailed ? Size : 0).Where(rank => rank != Rank).Select(rank => _mpi.BeginSignal(rank, _tag, _control))];
 
-        var failed = new double[Size];
-        failed[Rank] = hasFailed ? 1 : 0;
-        Largest(failed);
-        for (var left = failed.Sum() - failed[Rank]; left > 0; left--)
+        var failed = new double[Size + 1];
+        (failed[Rank], failed[Size]) = (hasFailed ? 1 : 0, IsDeserted ? 1 : 0);
+        IsDeserted = Largest(failed)[Size] > 0;
+        for (var left = failed[..Size].Sum() - failed[Rank]; left > 0; left--)
         {
             _mpi.ReceiveSignal(_tag, _control);
         }
@@ -86,8 +89,15 @@ internal sealed unsafe class Channel : IReduction
         return new($"Rank {first}: {string.Concat(text.Select(code => (char)code)).TrimEnd('\0')}", first);
     }
 
+    /// <summary>Leaving counts as a failure to ranks that are still at work, as they are when an exception unwinds this one.</summary>
     public void Close()
     {
+        if (!IsDeserted)
+        {
+            (IsDeserted, Failure) = (true, new InvalidOperationException("It disposed the communicator while other ranks were using it."));
+            Settle();
+        }
+
         _mpi.Free(_work);
         _mpi.Free(_control);
         NativeMemory.Free(_buffer);

@@ -104,7 +104,7 @@ public sealed class Communicator : IDisposable
     internal TResult Together<TState, TResult>(TState state, Func<TState, TResult> work)
         where TState : allows ref struct
     {
-        ObjectDisposedException.ThrowIf(_isDisposed, this);
+        ObjectDisposedException.ThrowIf(_isDisposed || Channel.IsDeserted, this);
         Running(mustBeStarted: true);
         if (!_using.TryEnter())
         {

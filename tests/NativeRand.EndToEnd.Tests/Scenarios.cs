@@ -76,18 +76,19 @@ internal sealed class Scenarios(Communicator world)
         }
     }
 
+    /// <summary>A rank may hear of another's refusal before it comes to its own, so the type of the exception varies.</summary>
     private void BadArgumentsAreRefusedOnEveryRank()
     {
         var a = Rows(100, 20);
-        Check.Throws<ArgumentException>("must be tall", () => Distributed.Svd(DistributedMatrix.FromRows(world, Rows(2, 20)), 1));
-        Check.Throws<ArgumentException>(
+        Check.Throws<Exception>("must be tall", () => Distributed.Svd(DistributedMatrix.FromRows(world, Rows(2, 20)), 1));
+        Check.Throws<Exception>(
             "one process", () => Distributed.Svd(DistributedMatrix.FromRows(world, a), 2, new() { Method = SvdMethod.RowExtraction }));
-        Check.Throws<ArgumentException>("one process", () => Distributed.LeastSquares(
+        Check.Throws<Exception>("one process", () => Distributed.LeastSquares(
             DistributedMatrix.FromRows(world, a), a, new() { Method = LeastSquaresMethod.LeverageSampling }));
         if (world.Size > 1)
         {
-            Check.Throws<ArgumentException>("alike", () => DistributedMatrix.FromRows(world, Rows(100, IsLast ? 21 : 20)));
-            Check.Throws<ArgumentException>(
+            Check.Throws<Exception>("alike", () => DistributedMatrix.FromRows(world, Rows(100, IsLast ? 21 : 20)));
+            Check.Throws<Exception>(
                 "different arguments", () => Distributed.Svd(DistributedMatrix.FromRows(world, a), 2, new() { Seed = world.Rank }));
         }
     }
@@ -102,6 +103,13 @@ internal sealed class Scenarios(Communicator world)
         var ones = Naive.Of(4, 1, (_, _) => 1).To<double>();
         Assert.Equal((world.Size + 1 - (world.Rank % 2)) / 2, adopted.Size);
         Check.Close([2 * Math.Sqrt(adopted.Size)], Distributed.Svd(DistributedMatrix.FromRows(adopted, ones), 1).SingularValues, 1e-14);
+
+        // A rank that leaves early keeps no other waiting.
+        using var copy = Communicator.Adopt(MpiLibrary.Instance.World);
+        if (!IsLast)
+        {
+            Check.Throws<MpiException>("disposed", () => DistributedMatrix.FromRows(copy, ones));
+        }
     }
 
     private void AnIterationTakesAFixedNumberOfReductions()
