@@ -24,7 +24,7 @@ internal static class MpiComparisons
         using var world = Communicator.Start();
         using var file = NpyFile.Open(Input);
         var (first, count) = (Rows / world.Size * world.Rank, Rows / world.Size);
-        var (rows, b) = (file.Slice(first, count).ToDense<double>(), Inputs.Gaussian<double>(Rows, 1).Data[first..(first + count)]);
+        var (rows, b) = (file.Slice(first, count).ToDense<double>(), Inputs.Gaussian<double>(Rows, 1, seed: 3).Data[first..(first + count)]);
         ThreadTeam.MaxThreads = 1;
         var best = Trial.Alternate(3, () =>
         {

@@ -13,6 +13,14 @@ public sealed class MpiTests : IDisposable
 
     public static TheoryData<string> Launchers => ["openmpi", "mpich"];
 
+    /// <summary>Shared memory between the ranks, and the loopback interface for the launcher.</summary>
+    internal static (string, string)[] Local =>
+    [
+        ("OMPI_MCA_pml", "ob1"), ("OMPI_MCA_btl", "self,vader"), ("OMPI_MCA_btl_vader_single_copy_mechanism", "none"),
+        ("OMPI_MCA_oob_tcp_if_include", "lo"), ("OMPI_MCA_plm", "isolated"), ("OMPI_MCA_ess_singleton_isolated", "1"),
+        ("UCX_TLS", "self,posix"), ("TERM", "xterm"),
+    ];
+
     public void Dispose() => _folder.Dispose();
 
     [Theory]
@@ -87,12 +95,6 @@ public sealed class MpiTests : IDisposable
         Assert.Equal((1, true), (run.Status, run.Error.Contains("apt-get install openmpi-bin")));
     }
 
-    /// <summary>Shared memory between the ranks, and the loopback interface for the launcher.</summary>
-    private static (string, string)[] Local =>
-    [
-        ("OMPI_MCA_pml", "ob1"), ("OMPI_MCA_btl", "self,vader"), ("OMPI_MCA_btl_vader_single_copy_mechanism", "none"),
-        ("OMPI_MCA_oob_tcp_if_include", "lo"), ("OMPI_MCA_plm", "isolated"), ("UCX_TLS", "self,posix"), ("TERM", "xterm"),
-    ];
 
     private static string[] Arguments(string mpi, int ranks, string assembly, string arguments)
     {

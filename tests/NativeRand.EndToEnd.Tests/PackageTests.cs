@@ -77,15 +77,16 @@ public sealed class PackageTests : IDisposable
             $"static class Code {{ public static void Run() {{\n{Regex.Replace(block, Using, "", RegexOptions.Multiline)}\n}} }} }}");
         var program = $"{string.Concat(blocks.Select((_, i) => $"Block{i}.Code.Run();"))}\n{string.Join('\n', sources)}";
 
-        var printed = Command.Run(Build("NativeRand.IO", program, "build"), [], _folder.Root).Succeeded();
+        var printed = Command.Run(Build("NativeRand.IO NativeRand.Mpi", program, "build"), [], _folder.Root, MpiTests.Local).Succeeded();
         var promised = blocks.SelectMany(block => Regex.Matches(block, "// prints (.*)")).Select(match => match.Groups[1].Value);
         var lines = printed.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         Assert.All(promised.Zip(lines), pair => Assert.Equal(pair.First, pair.Second));
         Assert.Equal(promised.Count(), lines.Length);
     }
 
-    private string Build(string package, string program, string command) =>
-        BuildWith($"""<PackageReference Include="{package}" Version="{Repository.Version}" />""", program, command);
+    private string Build(string packages, string program, string command) => BuildWith(
+        string.Concat(packages.Split(' ').Select(name => $"""<PackageReference Include="{name}" Version="{Repository.Version}" />""")),
+        program, command);
 
     private string BuildWith(string reference, string program, string command)
     {
