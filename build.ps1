@@ -9,11 +9,12 @@ test                formatting, analyzers and every test
 cli                 the program artifacts/cli/nativerand
 pack                the NuGet packages, in artifacts/packages
 capi                the C library for linux-x64, in artifacts/capi
+soak [COUNT FIRST]  100,000 seeded cases of all families, from concurrent callers that cancel at random
 bench [NAME]        the benchmarks whose names start with NAME, beside their peers
 #>
 [CmdletBinding()]
 param(
-    [Parameter(Position = 0)][ValidateSet('demo', 'sample', 'test', 'cli', 'pack', 'capi', 'bench', 'help')][string] $Target = 'help',
+    [Parameter(Position = 0)][ValidateSet('demo', 'sample', 'test', 'cli', 'pack', 'capi', 'soak', 'bench', 'help')][string] $Target = 'help',
     [Parameter(ValueFromRemainingArguments)][string[]] $Rest = @()
 )
 
@@ -124,6 +125,12 @@ switch ($Target) {
     'capi' {
         Invoke-CLibrary
         Join-Path $Artifacts 'capi'
+    }
+    'soak' {
+        Invoke-Build build tests/NativeRand.Tests
+        $env:NATIVERAND_SOAK = $Rest ? "$Rest" : '100000'
+        $Rest = @('-class', '*.SoakTests', '-showLiveOutput')
+        Invoke-Program NativeRand.Tests
     }
     'bench' {
         Invoke-Build build perf/NativeRand.Benchmarks

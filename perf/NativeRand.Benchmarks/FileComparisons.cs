@@ -35,7 +35,8 @@ internal static class FileComparisons
 
     private static void Scaling()
     {
-        foreach (var (small, large) in ((string, string)[])[(Market(Order / 10), Market(Order)), (Table(5_000, "e18"), Table(50_000, "e18"))])
+        foreach (var (small, large) in ((string, string)[])[(Market(Order / 10), Market(Order)),
+            (Table(5_000, "e18"), Table(50_000, "e18"))])
         {
             var trials = Trial.Alternate(3, () => Read(small), () => Read(large));
             trials[0].Print(Path.GetFileName(small));

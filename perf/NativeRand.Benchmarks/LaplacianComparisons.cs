@@ -25,7 +25,8 @@ internal static class LaplacianComparisons
         foreach (var tolerance in theirs.Values[0] < 1e-9 ? (double[])[1e-8, theirs.Values[0]] : [Math.Min(1e-8, theirs.Values[0])])
         {
             var ours = Trial.Alternate(3, () => Solve(grid.ToGraph, grid.B, tolerance))[0];
-            Target.SpeedUp(ours, name, theirs, target, (ours.Values[0], theirs.Values[0]), slack: Math.Max(1, tolerance / theirs.Values[0]));
+            Target.SpeedUp(
+                ours, name, theirs, target, (ours.Values[0], theirs.Values[0]), slack: Math.Max(1, tolerance / theirs.Values[0]));
         }
     }
 

@@ -24,7 +24,8 @@ internal static class MpiComparisons
         using var world = Communicator.Start();
         using var file = NpyFile.Open(Input);
         var (first, count) = (Rows / world.Size * world.Rank, Rows / world.Size);
-        var (rows, b) = (file.Slice(first, count).ToDense<double>(), Inputs.Gaussian<double>(Rows, 1, seed: 3).Data[first..(first + count)]);
+        var (rows, b) =
+            (file.Slice(first, count).ToDense<double>(), Inputs.Gaussian<double>(Rows, 1, seed: 3).Data[first..(first + count)]);
         ThreadTeam.MaxThreads = 1;
         var best = Trial.Alternate(3, () =>
         {
@@ -32,12 +33,14 @@ internal static class MpiComparisons
             var (reductions, bytes) = (world.Reductions, world.ReducedBytes);
             return Trial.Of(Run, result => (
                 result.Values,
-                $"{result.Report.Passes} passes, {world.Reductions - reductions} all-reduces of {(world.ReducedBytes - bytes) / 1e6:F2} MB"));
+                $"{result.Report.Passes} passes, {world.Reductions - reductions} all-reduces " +
+                $"of {(world.ReducedBytes - bytes) / 1e6:F2} MB"));
         })[0];
         if (world.Rank == 0)
         {
             using var process = Process.GetCurrentProcess();
-            File.WriteAllText(output, JsonSerializer.Serialize(best with { Text = $"{best.Text}, {process.PeakWorkingSet64 / 1e6:F0} MB a rank" }));
+            File.WriteAllText(
+                output, JsonSerializer.Serialize(best with { Text = $"{best.Text}, {process.PeakWorkingSet64 / 1e6:F0} MB a rank" }));
         }
 
         (double[] Values, ConvergenceReport Report) Run()
@@ -70,9 +73,12 @@ internal static class MpiComparisons
         {
             var output = Path.Combine(Inputs.Folder, "mpi.json");
             using var job = Process.Start(
-                "mpirun.openmpi", [.. Local.Split(' '), "-np", $"{ranks}", "dotnet", typeof(Inputs).Assembly.Location, "rank", problem, output]);
+                "mpirun.openmpi",
+                [.. Local.Split(' '), "-np", $"{ranks}", "dotnet", typeof(Inputs).Assembly.Location, "rank", problem, output]);
             job.WaitForExit();
-            return job.ExitCode == 0 ? JsonSerializer.Deserialize<Trial>(File.ReadAllText(output))! : throw new IOException("The job failed.");
+            return job.ExitCode == 0
+                ? JsonSerializer.Deserialize<Trial>(File.ReadAllText(output))!
+                : throw new IOException("The job failed.");
         }
     }
 }

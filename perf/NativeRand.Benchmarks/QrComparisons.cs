@@ -67,7 +67,8 @@ internal static class QrComparisons
             var (a, c) = (Inputs.Gaussian<double>(order, order), new DenseMatrix<double>(order, order));
             var trials = Trial.Alternate(2, Levels(0), Levels(1), Levels(2));
             Console.WriteLine(
-                $"  {order}: over GEMM, one level {trials[0].Seconds / trials[1].Seconds:F2}×, two {trials[0].Seconds / trials[2].Seconds:F2}×");
+                $"  {order}: over GEMM, one level {trials[0].Seconds / trials[1].Seconds:F2}×, " +
+                $"two {trials[0].Seconds / trials[2].Seconds:F2}×");
 
             Func<Trial> Levels(int levels) => () => Trial.Best(1, () => Strassen.Multiply<double>(a.Span, a.Span, c, levels, workspace));
         }

@@ -44,7 +44,8 @@ internal static class GaussianProcessSample
         public Series(int size)
         {
             var random = new Random(1);
-            var waves = Enumerable.Range(0, Waves).Select(_ => (Rate: Normal.Sample(random, 0, 1), Phase: Math.Tau * random.NextDouble())).ToList();
+            var waves =
+                Enumerable.Range(0, Waves).Select(_ => (Rate: Normal.Sample(random, 0, 1), Phase: Math.Tau * random.NextDouble())).ToList();
             _times = [.. Enumerable.Range(0, size).Select(_ => 100 * random.NextDouble())];
             Values = [.. _times.Select(time =>
                 (Math.Sqrt(2.0 / Waves) * waves.Sum(wave => Math.Cos((wave.Rate * time) + wave.Phase))) + Normal.Sample(random, 0, Noise))];

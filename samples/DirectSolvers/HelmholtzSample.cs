@@ -48,7 +48,8 @@ internal static class HelmholtzSample
 
         var dip = Array.IndexOf(smallest, smallest.Min());
         var dense = Dense.Of<Complex>(star.Size, Interior(wavenumbers[dip]).Entries).Svd(computeVectors: false).S[^1].Real;
-        run.Check($"σ = {smallest[dip]:G4} at k = {wavenumbers[dip]:F3}, against the dense SVD", Math.Abs((smallest[dip] / dense) - 1), 1e-6);
+        run.Check(
+            $"σ = {smallest[dip]:G4} at k = {wavenumbers[dip]:F3}, against the dense SVD", Math.Abs((smallest[dip] / dense) - 1), 1e-6);
         run.Draw("resonances", "The interior problem", plot =>
         {
             plot.Add.ScatterLine(wavenumbers, smallest);

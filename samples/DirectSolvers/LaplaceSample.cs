@@ -13,6 +13,7 @@ internal static class LaplaceSample
         var density = inverse.Solve([.. star.Points.Select(LaplaceMatrix.Exact)]);
 
         run.Check("against the exact potential", matrix.Error(density), 1e-9);
-        run.DrawField("laplace", "The potential inside the star", 1.35, x => Star.Level(x) < 0.99 ? matrix.Potential(x, density) : double.NaN);
+        run.DrawField(
+            "laplace", "The potential inside the star", 1.35, x => Star.Level(x) < 0.99 ? matrix.Potential(x, density) : double.NaN);
     }
 }

@@ -39,7 +39,8 @@ internal static class SurfaceSample
     {
         var matrix = new EllipsoidMatrix(size);
         var options = new HierarchicalOptions { MaxRank = size };
-        var (inverse, seconds) = Run.Factor(() => HbsMatrix.FromKernel(ClusterTree.OverPoints(matrix.Points, 128), matrix, Tolerance, options));
+        var (inverse, seconds) =
+            Run.Factor(() => HbsMatrix.FromKernel(ClusterTree.OverPoints(matrix.Points, 128), matrix, Tolerance, options));
         double[] values = [.. Enumerable.Range(0, size).Select(i => EllipsoidMatrix.Charge(matrix.Point(i), Outside))];
         var density = inverse.Solve(values);
 

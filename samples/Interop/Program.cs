@@ -26,7 +26,8 @@ Show("Tensor", ReadOnlyMatrixSpan.RowMajor<double>(flat, (int)tensor.Lengths[0],
 
 // Math.NET's dense storage is column-major.
 var dense = CreateMatrix.DenseOfArray(new double[,] { { 3, 0, 0 }, { 0, 0, 4 } });
-Show("Math.NET dense", ReadOnlyMatrixSpan.ColumnMajor(dense.AsColumnMajorArray(), dense.RowCount, dense.ColumnCount), () => dense[1, 2] = 9);
+Show(
+    "Math.NET dense", ReadOnlyMatrixSpan.ColumnMajor(dense.AsColumnMajorArray(), dense.RowCount, dense.ColumnCount), () => dense[1, 2] = 9);
 
 // Its sparse storage is CSR, in arrays with room to spare. Adding or removing an entry calls for a new view.
 var sparse = CreateMatrix.SparseOfArray(new double[,] { { 3, 0, 0 }, { 0, 0, 4 } });

@@ -64,7 +64,8 @@ internal readonly unsafe struct Matrix
         {
             fixed (T* input = &x.Origin, output = &y.ReadOnly.Origin)
             {
-                Host.RequireZero(a->_product(a->_data, adjoint, x.Columns, input, x.LeadingDimension, output, y.LeadingDimension), "product");
+                Host.RequireZero(
+                    a->_product(a->_data, adjoint, x.Columns, input, x.LeadingDimension, output, y.LeadingDimension), "product");
             }
         }
     }

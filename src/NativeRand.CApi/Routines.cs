@@ -35,7 +35,8 @@ internal readonly unsafe struct Routines<T>(Workspace workspace)
     public ConvergenceReport Solve(Matrix* a, Matrix* b, Matrix* x, void* options)
     {
         var settings = Host.Options<Settings.ForLeastSquares>(options);
-        return LeastSquaresDriver.Run(Matrix.Any<T>(a), Matrix.Dense<T>(b), Matrix.Dense<T>(x), workspace, settings.Options, guess: default);
+        return LeastSquaresDriver.Run(
+            Matrix.Any<T>(a), Matrix.Dense<T>(b), Matrix.Dense<T>(x), workspace, settings.Options, guess: default);
     }
 
     public ConvergenceReport Interpolate(Matrix* a, long* columns, Matrix* z, void* options)

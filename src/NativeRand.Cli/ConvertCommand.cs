@@ -13,7 +13,8 @@ internal sealed class ConvertCommand : IMatrixCommand
         "--type", "The element type [default: the file's]",
         ("float", Precision.Single), ("double", Precision.Double), ("complex", Precision.Complex));
     private readonly Option<Answer?> _isSparse =
-        Options.Choice("--storage", "Matrix Market: coordinate or array [default: the file's]", ("sparse", Answer.Yes), ("dense", Answer.No));
+        Options.Choice(
+            "--storage", "Matrix Market: coordinate or array [default: the file's]", ("sparse", Answer.Yes), ("dense", Answer.No));
     private readonly Option<MatrixMarketField?> _field = Options.Choice(
         "--field", "Matrix Market: what each entry holds [default: real or complex]", ("real", MatrixMarketField.Real),
         ("integer", MatrixMarketField.Integer), ("complex", MatrixMarketField.Complex), ("pattern", MatrixMarketField.Pattern));

@@ -30,7 +30,7 @@ internal sealed class PcaCommand : IMatrixCommand
     public void Run<T>(Job job, MatrixData a)
         where T : unmanaged, INumberBase<T>
     {
-        var (arguments, matrix) = (job.Arguments, job.Load<T>(a));
+        var (arguments, matrix, share) = (job.Arguments, job.Load<T>(a), job.Arguments.GetValue(_variance) ?? 0);
         var options = new PcaOptions { Standardize = arguments.GetValue(_standardize), Whiten = arguments.GetValue(_whiten) };
         var pca = job.Measure(progress => Compute(options with { Svd = _settings.From(job, progress) }), pca => pca.Report);
         job.SaveRows("scores", pca.Scores);
@@ -43,12 +43,12 @@ internal sealed class PcaCommand : IMatrixCommand
             job.Save("scales", path => Npy.Write<double>(path, pca.Scales));
         }
 
-        PcaResult<T> Compute(PcaOptions options) => (Ranks.Current?.World, arguments.GetValue(_rank), arguments.GetValue(_variance) ?? 0) switch
+        PcaResult<T> Compute(PcaOptions options) => (Ranks.Current?.World, arguments.GetValue(_rank)) switch
         {
-            (null, { } rank, _) => Pca.Compute(matrix, rank, options),
-            (null, null, var share) => Pca.Compute(matrix, share, options),
-            ({ } world, { } rank, _) => Distributed.Pca(DistributedMatrix.FromRows(world, matrix), rank, options),
-            ({ } world, null, var share) => Distributed.Pca(DistributedMatrix.FromRows(world, matrix), share, options),
+            (null, { } rank) => Pca.Compute(matrix, rank, options),
+            (null, null) => Pca.Compute(matrix, share, options),
+            ({ } world, { } rank) => Distributed.Pca(DistributedMatrix.FromRows(world, matrix), rank, options),
+            ({ } world, null) => Distributed.Pca(DistributedMatrix.FromRows(world, matrix), share, options),
         };
     }
 }

@@ -25,6 +25,6 @@ internal sealed class RankFlags
 
     public TResult Choose<TResult>(ParseResult arguments, Func<int, TResult> atRank, Func<ErrorTolerance, TResult> within) =>
         arguments.GetValue(Tolerance) is { } value
-            ? within(new(value) { Norm = arguments.GetValue(_norm) ?? default, MaxRank = arguments.GetValue(_maxRank) ?? 0 })
+            ? within(new(value) { Norm = arguments.GetValue(_norm) ?? default, MaxRank = arguments.GetValue(_maxRank) })
             : atRank(arguments.GetValue(Rank).GetValueOrDefault());
 }

@@ -10,7 +10,8 @@ internal sealed class Ranks(Communicator world)
 {
     private int? _rows;
 
-    public static Option<bool> Option { get; } = new("--mpi") { Description = "Under mpirun: share the rows of a .npy file among the ranks" };
+    public static Option<bool> Option { get; } =
+        new("--mpi") { Description = "Under mpirun: share the rows of a .npy file among the ranks" };
 
     /// <summary>Set before the command line is judged, so that only one rank complains of it.</summary>
     public static Ranks? Current { get; set; }

@@ -12,10 +12,12 @@ internal static class ReadFlags
     private static readonly Option<char?> DecimalMark =
         Options.Choice("--decimal", "CSV: the decimal mark [default: guessed]", ("point", '.'), ("comma", ','));
     private static readonly Option<int?> SkipLines = Options.Count("--skip-lines", "CSV: lines to pass over first [default: guessed]", 0);
-    private static readonly Option<Answer?> Header = Options.YesOrNo("--header", "CSV: whether the first row names the columns [default: guessed]");
+    private static readonly Option<Answer?> Header =
+        Options.YesOrNo("--header", "CSV: whether the first row names the columns [default: guessed]");
     private static readonly Option<int?> LabelColumns =
         Options.Count("--label-columns", "CSV: leading columns that hold row names [default: guessed]", 0);
-    private static readonly Option<bool> Trust = new("--trust") { Description = "Lift the limits on unpacked size and on empty sparse rows" };
+    private static readonly Option<bool> Trust =
+        new("--trust") { Description = "Lift the limits on unpacked size and on empty sparse rows" };
 
     public static Option[] All => [Separator, DecimalMark, SkipLines, Header, LabelColumns, Trust];
 

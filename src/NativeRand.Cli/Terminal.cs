@@ -44,7 +44,8 @@ internal static class Terminal
             {
                 foreach (var (name, value) in summary)
                 {
-                    Console.WriteLine(value is JsonArray list ? $"{name}:\n  {string.Join("\n  ", list)}" : $"{name}: {value ?? "unknown"}");
+                    Console.WriteLine(
+                        value is JsonArray list ? $"{name}:\n  {string.Join("\n  ", list)}" : $"{name}: {value ?? "unknown"}");
                 }
             }
             else

@@ -17,7 +17,8 @@ internal sealed class AtomicFile : IDisposable
         var folder = Path.GetDirectoryName(_path);
         if (!Directory.Exists(folder) || Directory.Exists(_path))
         {
-            throw new IOException($"'{path}' cannot be written: {(Directory.Exists(_path) ? "it is a folder" : "its folder does not exist")}.");
+            throw new IOException(
+                $"'{path}' cannot be written: {(Directory.Exists(_path) ? "it is a folder" : "its folder does not exist")}.");
         }
 
         _draft = Path.Combine(folder, $".{Path.GetRandomFileName()}.tmp");

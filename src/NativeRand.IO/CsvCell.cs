@@ -13,7 +13,9 @@ internal static partial class CsvCell
         Empty,
         Number,
 
-        /// <summary>It stands for a number but is none, like NA, 5% or 1,234.5. It must lead to an error, not be taken for a label.</summary>
+        /// <summary>
+        /// It stands for a number but is none, like NA, 5% or 1,234.5. It must lead to an error, not be taken for a label.
+        /// </summary>
         Faulty,
         Text,
     }

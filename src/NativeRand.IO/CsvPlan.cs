@@ -3,7 +3,9 @@ using static NativeRand.IO.CsvSample;
 
 namespace NativeRand.IO;
 
-/// <summary>Which lines and columns of a table are not numbers of the matrix. In doubt a cell counts as data, where text is an error.</summary>
+/// <summary>
+/// Which lines and columns of a table are not numbers of the matrix. In doubt a cell counts as data, where text is an error.
+/// </summary>
 /// <param name="HeaderLine">The line that names the columns, or 0.</param>
 /// <param name="FirstLine">The first line after the title and the header.</param>
 /// <param name="LabelColumns">The leading columns that hold labels.</param>
@@ -83,7 +85,8 @@ internal sealed record CsvPlan(int HeaderLine, int FirstLine, int LabelColumns, 
     private static int LabelsOf(List<Row> data, Row? header, int labels, int width)
     {
         var isUnnamed = width > 1 && header is { IsComment: false } &&
-            ((header.Kinds[0] == Kind.Empty && header.Kinds.Length == width) || (header.Kinds.Length == width - 1 && header.IsQuoted && data.All(row => row.IsQuoted)));
+            ((header.Kinds[0] == Kind.Empty && header.Kinds.Length == width)
+                || (header.Kinds.Length == width - 1 && header.IsQuoted && data.All(row => row.IsQuoted)));
         return Math.Max(data.Select(row => row.Labels).Append(labels).Min(), isUnnamed ? 1 : 0);
     }
 }

@@ -140,7 +140,8 @@ internal sealed class CsvReader(char separator, CsvPlan plan, MatrixReadOptions 
                 }
             }
 
-            _row.Add(firstEmpty == 0 ? value : throw new MatrixFormatException(line, $"column {firstEmpty} is empty.{Hint("", firstEmpty)}"));
+            _row.Add(
+                firstEmpty == 0 ? value : throw new MatrixFormatException(line, $"column {firstEmpty} is empty.{Hint("", firstEmpty)}"));
         }
 
         if (_row.Count == 0 && name == "")

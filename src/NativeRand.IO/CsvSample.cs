@@ -60,7 +60,8 @@ internal sealed class CsvSample
     public static CsvSample Of(string text, MatrixReadOptions options)
     {
         // Excel writes and obeys a first line such as "sep=;".
-        var stated = options.Separator ?? (text is ['s', 'e', 'p', '=', var named, '\r' or '\n', ..] && Separators.Contains(named) ? named : null);
+        var stated =
+            options.Separator ?? (text is ['s', 'e', 'p', '=', var named, '\r' or '\n', ..] && Separators.Contains(named) ? named : null);
         var candidates = stated is { } only
             ? [only]
             : Separators.Where(c => c == (options.DecimalMark == ',' ? ';' : ',') || (c != options.DecimalMark && text.Contains(c)));

@@ -127,7 +127,8 @@ internal ref struct Fields(TextBlock block)
             value >= least && value <= most
             ? (start + word.Length, (long)value)
             : throw new MatrixFormatException(
-                block.LineAt(start), $"the {what} is {MatrixFormatException.Quote(word)}, but must be a whole number from {least} to {most}.");
+                block.LineAt(start),
+                $"the {what} is {MatrixFormatException.Quote(word)}, but must be a whole number from {least} to {most}.");
     }
 
     private static (int End, double Value) UnusualReal(TextBlock block, int start, string what)

@@ -109,7 +109,8 @@ internal sealed record MatrixMarketHeader(
 
         var fault = Symmetry != General && rows != columns ? $"a matrix with a symmetry must be square, not {rows}×{columns}."
             : IsCoordinate ? Limits.SparseShapeFault(rows, columns, entries, options)
-            : (long)rows * columns > Array.MaxLength ? $"a dense {rows}×{columns} matrix is beyond the {Array.MaxLength} entries of one array."
+            : (long)rows * columns > Array.MaxLength
+                ? $"a dense {rows}×{columns} matrix is beyond the {Array.MaxLength} entries of one array."
             : null;
         return fault is null ? this with { Rows = rows, Columns = columns, Entries = (int)entries } : throw sizes.Error(fault);
     }

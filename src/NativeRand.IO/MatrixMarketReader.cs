@@ -60,7 +60,8 @@ internal static class MatrixMarketReader
             }
 
             return _header.IsCoordinate
-                ? new SparseData<T>(EntryList<T>.Compress(_header.Rows, _header.Columns, _rows.AsSpan(), _columns.AsSpan(), _values.AsSpan()))
+                ? new SparseData<T>(
+                    EntryList<T>.Compress(_header.Rows, _header.Columns, _rows.AsSpan(), _columns.AsSpan(), _values.AsSpan()))
                 : new DenseData<T>(Unpack(_values.ToArray()));
         }
 

@@ -3,7 +3,9 @@ namespace NativeRand.IO;
 /// <summary>Settings for writing a <see cref="MatrixFile"/>. The <c>default</c> value is the recommended choice.</summary>
 public readonly struct MatrixWriteOptions
 {
-    /// <summary>Matrix Market: what each entry holds; by default real or complex, as the matrix is. Only a pattern may lose values.</summary>
+    /// <summary>
+    /// Matrix Market: what each entry holds; by default real or complex, as the matrix is. Only a pattern may lose values.
+    /// </summary>
     public MatrixMarketField? Field { get; init; }
 
     /// <summary>Matrix Market: a symmetry that the matrix has exactly, so that only its lower triangle is written.</summary>

@@ -36,7 +36,8 @@ internal sealed class MatrixWriter : IDisposable
     {
         if (typeof(T) != typeof(float) && typeof(T) != typeof(double) && typeof(T) != typeof(Complex))
         {
-            throw new NotSupportedException($"The element type is {typeof(T).Name}. Convert to float, double or Complex, or use Npy.Write.");
+            throw new NotSupportedException(
+                $"The element type is {typeof(T).Name}. Convert to float, double or Complex, or use Npy.Write.");
         }
 
         switch (_name.Format)

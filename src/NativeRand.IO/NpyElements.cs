@@ -69,7 +69,8 @@ internal abstract class NpyElements
         if (bytes / Size < count)
         {
             throw new MatrixFormatException(
-                $"The header promises a {header.Rows}×{header.Columns} matrix of {(decimal)count * Size} bytes, but only {bytes} follow it.");
+                $"The header promises a {header.Rows}×{header.Columns} matrix of {(decimal)count * Size} bytes, " +
+                $"but only {bytes} follow it.");
         }
     }
 

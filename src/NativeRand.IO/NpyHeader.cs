@@ -73,7 +73,8 @@ internal sealed partial record NpyHeader(string Type, bool IsBigEndian, MatrixLa
         return header.Shape.Length <= mostDimensions
             ? header
             : throw new MatrixFormatException(
-                $"The array has {header.Shape.Length} dimensions ({string.Join('×', header.Shape.Take(8))}), and a matrix has two. Reshape it.");
+                $"The array has {header.Shape.Length} dimensions ({string.Join('×', header.Shape.Take(8))}), " +
+                "and a matrix has two. Reshape it.");
     }
 
     private static int Size(string digits) => int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var size)

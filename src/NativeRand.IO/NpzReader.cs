@@ -18,7 +18,8 @@ internal sealed class NpzReader(NpzArchive archive, string format, int rows, int
                 [var only] => archive.Read(only, NpyReader.Read),
                 var names when names.Contains("format") => ReadSparse(archive, options),
                 var names => throw new MatrixFormatException(
-                    $"The archive holds {names.Length} arrays ({string.Join(", ", names.Take(8).Select(n => MatrixFormatException.Quote(n)))}) " +
+                    $"The archive holds {names.Length} arrays " +
+                    $"({string.Join(", ", names.Take(8).Select(n => MatrixFormatException.Quote(n)))}) " +
                     "and no 'format'. Save one of them alone, or a sparse matrix with scipy.sparse.save_npz."),
             };
         }

@@ -35,7 +35,8 @@ internal static class NumberText
         // The framework's parser ignores zero bytes at the end, which are a sign of a damaged file.
         value = 0;
         if (text.EndsWith('\0') ||
-            !(double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) || TryRespelled(text, decimalComma, out value)))
+            !(double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
+                || TryRespelled(text, decimalComma, out value)))
         {
             return $"{MatrixFormatException.Quote(text)} is not a number";
         }

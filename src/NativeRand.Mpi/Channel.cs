@@ -65,7 +65,8 @@ internal sealed unsafe class Channel : IReduction
     public MpiException Settle()
     {
         var hasFailed = Failure is not Interruption;
-        nint[] signals = [.. Enumerable.Range(0, hasFailed ? Size : 0).Where(rank => rank != Rank).Select(rank => _mpi.BeginSignal(rank, _tag, _control))];
+        var others = Enumerable.Range(0, hasFailed ? Size : 0).Where(rank => rank != Rank);
+        nint[] signals = [.. others.Select(rank => _mpi.BeginSignal(rank, _tag, _control))];
 
         var failed = new double[Size + 1];
         (failed[Rank], failed[Size]) = (hasFailed ? 1 : 0, IsDeserted ? 1 : 0);

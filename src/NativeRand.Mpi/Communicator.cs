@@ -16,7 +16,8 @@ public sealed class Communicator : IDisposable
     private int _depth;
     private bool _isDisposed, _isBroken;
 
-    private Communicator(MpiLibrary mpi, nint handle, bool hasStarted) => (_mpi, _hasStarted, Channel) = (mpi, hasStarted, new(mpi, handle));
+    private Communicator(MpiLibrary mpi, nint handle, bool hasStarted) =>
+        (_mpi, _hasStarted, Channel) = (mpi, hasStarted, new(mpi, handle));
 
     /// <summary>This process's number, from 0.</summary>
     public int Rank => Channel.Rank;
@@ -58,8 +59,8 @@ public sealed class Communicator : IDisposable
     public static Communicator Adopt(nint handle)
     {
         var mpi = Running(mustBeStarted: true);
-        return handle == 0 || handle == mpi.Null
-            ? throw new ArgumentException("The communicator is null.", nameof(handle))
+        return handle == 0 || handle == mpi.Null || mpi.JoinsTwoGroups(handle)
+            ? throw new ArgumentException("The communicator is null, or an intercommunicator.", nameof(handle))
             : new(mpi, handle, hasStarted: false);
     }
 
@@ -67,7 +68,9 @@ public sealed class Communicator : IDisposable
     public void ShareCores() => Together(() =>
     {
         const string Status = "/proc/self/status";
-        var processors = File.Exists(Status) ? File.ReadLines(Status).FirstOrDefault(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal)) : "";
+        var processors = File.Exists(Status)
+            ? File.ReadLines(Status).FirstOrDefault(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal))
+            : "";
         var share = Environment.ProcessorCount / CountAlike($"{Environment.MachineName} {processors}");
         ThreadTeam.MaxThreads = Math.Clamp(share, 1, ThreadTeam.MaxThreads);
     });
@@ -160,7 +163,8 @@ public sealed class Communicator : IDisposable
             if (largest[2] != -largest[3])
             {
                 throw new NotSupportedException(
-                    $"The ranks have different kernels. Rank {Rank} has {OpenBlas.Kernel} and {Simd.VectorBits}-bit vectors. Use processors of one kind.");
+                    $"The ranks have different kernels. Rank {Rank} has {OpenBlas.Kernel} and {Simd.VectorBits}-bit vectors. " +
+                    "Use processors of one kind.");
             }
 
             ThreadTeam.MaxThreads = (int)-largest[4];

@@ -43,7 +43,8 @@ public static class Distributed
         var settings = (
             nameof(LeastSquares), b.Columns, options.Method, options.Ridge, options.Tolerance, options.RankTolerance, options.MaxIterations,
             options.Sketch, options.SketchSize, options.Seed);
-        return a.Ranks.InStep(settings, new Problem<T>(a, b), given => LeastSquaresDriver.Allocate(given.A.Tall, given.B, options, default));
+        return a.Ranks.InStep(
+            settings, new Problem<T>(a, b), given => LeastSquaresDriver.Allocate(given.A.Tall, given.B, options, default));
     }
 
     /// <inheritdoc cref="LeastSquares{T}(DistributedMatrix{T}, ReadOnlyMatrixSpan{T}, LeastSquaresOptions)"/>

@@ -40,7 +40,8 @@ public static class DistributedMatrix
         var description = $"{part.Columns} {storage} columns of {typeof(T).Name}";
         if (ranks.CountAlike(description) < ranks.Size)
         {
-            throw new ArgumentException($"The parts of a matrix must be alike, but only some have {description}, as that of rank {ranks.Rank} does.");
+            throw new ArgumentException(
+                $"The parts of a matrix must be alike, but only some have {description}, as that of rank {ranks.Rank} does.");
         }
 
         var heights = ranks.Gather(part.Rows);

@@ -67,6 +67,8 @@ internal sealed unsafe class MpiLibrary
 
     public void Free(nint communicator) => Check(((delegate* unmanaged<nint*, int>)Find("Comm_free"))(&communicator));
 
+    public bool JoinsTwoGroups(nint communicator) => Ask("Comm_test_inter", communicator) != 0;
+
     public int Rank(nint communicator) => Ask("Comm_rank", communicator);
 
     public int Size(nint communicator) => Ask("Comm_size", communicator);
@@ -76,7 +78,8 @@ internal sealed unsafe class MpiLibrary
     {
         nint request = 0;
         Check(((delegate* unmanaged<nint, void*, int, nint, nint, nint, nint*, int>)Allreduce)(
-            _inPlace, values, shape.Count, shape.Bytes == sizeof(float) ? _float : _double, shape.IsMax ? _max : _sum, communicator, &request));
+            _inPlace, values, shape.Count, shape.Bytes == sizeof(float) ? _float : _double, shape.IsMax ? _max : _sum, communicator,
+            &request));
         return request;
     }
 
@@ -84,7 +87,8 @@ internal sealed unsafe class MpiLibrary
     public nint BeginSignal(int rank, int tag, nint communicator)
     {
         nint request = 0;
-        Check(((delegate* unmanaged<void*, int, nint, int, int, nint, nint*, int>)Find("Isend"))(null, 0, _float, rank, tag, communicator, &request));
+        var send = (delegate* unmanaged<void*, int, nint, int, int, nint, nint*, int>)Find("Isend");
+        Check(send(null, 0, _float, rank, tag, communicator, &request));
         return request;
     }
 
@@ -95,8 +99,11 @@ internal sealed unsafe class MpiLibrary
         return flag != 0;
     }
 
-    public void ReceiveSignal(int tag, nint communicator) =>
-        Check(((delegate* unmanaged<void*, int, nint, int, int, nint, nint, int>)Find("Recv"))(null, 0, _float, _anySource, tag, communicator, _noStatus));
+    public void ReceiveSignal(int tag, nint communicator)
+    {
+        var receive = (delegate* unmanaged<void*, int, nint, int, int, nint, nint, int>)Find("Recv");
+        Check(receive(null, 0, _float, _anySource, tag, communicator, _noStatus));
+    }
 
     /// <summary>Whether a request is complete. If so, it is freed.</summary>
     public bool TryFinish(nint request)

@@ -42,6 +42,7 @@ internal static class MpiSearch
     private static string? Loaded()
     {
         using var process = Process.GetCurrentProcess();
-        return process.Modules.Cast<ProcessModule>().FirstOrDefault(module => module.ModuleName.Split('.')[0] is "libmpi" or "libmpich")?.FileName;
+        return process.Modules.Cast<ProcessModule>().FirstOrDefault(
+            module => module.ModuleName.Split('.')[0] is "libmpi" or "libmpich")?.FileName;
     }
 }

@@ -49,7 +49,8 @@ internal sealed class Agreement<T>(Communicator world)
         var a = DistributedMatrix.FromRows(world, part);
         Assert.Equal((Height, _cuts[world.Rank], part.Rows), (a.Rows, a.FirstRow, a.LocalRows));
         foreach (var (rank, options) in (ValueTuple<int, SvdOptions>[])
-            [(4, new() { Seed = 5, BlockSize = 4 }), (4, default), (4, new() { Method = SvdMethod.SubspaceIteration, Sketch = SketchKind.SparseSign })])
+            [(4, new() { Seed = 5, BlockSize = 4 }), (4, default),
+                (4, new() { Method = SvdMethod.SubspaceIteration, Sketch = SketchKind.SparseSign })])
         {
             Same(RandomizedSvd.Compute(whole, rank, options), Distributed.Svd(a, rank, options));
         }
@@ -72,7 +73,8 @@ internal sealed class Agreement<T>(Communicator world)
     {
         foreach (var options in (PcaOptions[])[default, new() { Standardize = true, Whiten = true }])
         {
-            var (alone, shared) = (Pca.Compute(whole, 0.6, options), Distributed.Pca(DistributedMatrix.FromRows(world, part), 0.6, options));
+            var (alone, shared) =
+                (Pca.Compute(whole, 0.6, options), Distributed.Pca(DistributedMatrix.FromRows(world, part), 0.6, options));
             Close(alone.ExplainedVarianceRatio, shared.ExplainedVarianceRatio, 10 * Rounding);
             Close(Naive.Of(alone.Components), Naive.Of(shared.Components), 100 * Rounding);
             Close(Mine(Naive.Of(alone.Scores)), Naive.Of(shared.Scores), 100 * Rounding * Naive.Of(alone.Scores).MaxAbs);
@@ -111,8 +113,10 @@ internal sealed class Agreement<T>(Communicator world)
         world.Channel.MostValues = most;
         const int Width = 9000;
         int[] diagonal = [.. Enumerable.Range(0, Width)];
-        var stacked = SparseMatrix.FromTriplets<T>(Width, Width, diagonal, diagonal, [.. diagonal.Select(i => T.CreateChecked(1 + (i % 3)))]);
-        var fit = Distributed.LeastSquares(DistributedMatrix.FromRows(world, stacked), Enumerable.Repeat(T.CreateChecked(world.Rank + 1), Width).ToArray());
+        var stacked =
+            SparseMatrix.FromTriplets<T>(Width, Width, diagonal, diagonal, [.. diagonal.Select(i => T.CreateChecked(1 + (i % 3)))]);
+        var fit = Distributed.LeastSquares(
+            DistributedMatrix.FromRows(world, stacked), Enumerable.Repeat(T.CreateChecked(world.Rank + 1), Width).ToArray());
         Close(Naive.Of(Width, 1, (i, _) => (world.Size + 1) / 2.0 / (1 + (i % 3))), Naive.Of(fit.X), 10 * Rounding);
     }
 

@@ -26,7 +26,8 @@ public sealed class CLibraryTests : IDisposable
     public void ACProgramTakesTheWidestPathWithoutTheSystemsBlas()
     {
         var (program, hidden) = (Compile("cc -std=c99", Path.Combine(Examples, "svd.c")), SystemBlas.Hide(_folder));
-        Assert.Equal($"{Values}, with {(Avx512F.IsSupported ? 512 : 256)}-bit vectors\n", Command.Run(program, [], "/", hidden).Succeeded());
+        Assert.Equal(
+            $"{Values}, with {(Avx512F.IsSupported ? 512 : 256)}-bit vectors\n", Command.Run(program, [], "/", hidden).Succeeded());
         Assert.Contains("No usable OpenBLAS", Command.Run(program, [], "/", hidden, ("NATIVERAND_BLAS", "liblapacke.so.3")).Error);
     }
 

@@ -61,7 +61,8 @@ public sealed class ConvertTests : IDisposable
     public void InputBeyondALimitIsRefusedInLittleMemory(string name, string start, string filler, string cause)
     {
         using (var file = File.Create(_folder[name]))
-        using (var text = new StreamWriter(name.EndsWith(".gz", StringComparison.Ordinal) ? new GZipStream(file, CompressionLevel.Optimal) : file))
+        using (var text =
+            new StreamWriter(name.EndsWith(".gz", StringComparison.Ordinal) ? new GZipStream(file, CompressionLevel.Optimal) : file))
         {
             text.Write(start + new System.Text.StringBuilder().Insert(0, filler, 30_000_000));
         }

@@ -50,7 +50,8 @@ public sealed class MpiTests : IDisposable
         Assert.All(files, file =>
         {
             Assert.Equal(File.ReadAllBytes(file)[..128], File.ReadAllBytes(_folder[$"out/{Path.GetFileName(file)}"])[..128]);
-            Check.Close(Naive.Of(MatrixFile.Read(file).ToDense<double>()), Tool.Result(_folder, Path.GetFileNameWithoutExtension(file)), 1e-10);
+            Check.Close(
+                Naive.Of(MatrixFile.Read(file).ToDense<double>()), Tool.Result(_folder, Path.GetFileNameWithoutExtension(file)), 1e-10);
         });
     }
 
@@ -59,7 +60,8 @@ public sealed class MpiTests : IDisposable
     public void BadInputOnOneRankEndsAllWithItsMessage(string mpi)
     {
         Npy.Write(_folder["a.npy"], Naive.Of(300, 10, (i, j) => (i, j) == (250, 4) ? double.NaN : i + j).To<double>());
-        foreach (var (options, status, cause) in (ValueTuple<string, int, string>[])[("--rank 2", 1, "row 250, column 4"), ("", 2, "--rank")])
+        foreach (var (options, status, cause) in (ValueTuple<string, int, string>[])[("--rank 2", 1, "row 250, column 4"),
+            ("", 2, "--rank")])
         {
             var job = Run(mpi, 3, Tool.Assembly, $"svd a.npy --out out --mpi {options}");
             Assert.Equal(status, job.Status);
@@ -74,15 +76,18 @@ public sealed class MpiTests : IDisposable
     public void ARankThatIsKilledDuringTheWriteLeavesNoFile(string mpi)
     {
         var random = new Random(1);
-        Npy.Write(_folder["a.npy"], new DenseMatrix<float>([.. Enumerable.Range(0, 24_000_000).Select(_ => random.NextSingle())], 1_000_000, 24));
-        using var job = Process.Start(Command.Describe($"mpirun.{mpi}", Arguments(mpi, 2, Tool.Assembly, "svd a.npy --rank 24 --out out --mpi"), _folder.Root, Local))!;
+        Npy.Write(
+            _folder["a.npy"], new DenseMatrix<float>([.. Enumerable.Range(0, 24_000_000).Select(_ => random.NextSingle())], 1_000_000, 24));
+        using var job = Process.Start(Command.Describe(
+            $"mpirun.{mpi}", Arguments(mpi, 2, Tool.Assembly, "svd a.npy --rank 24 --out out --mpi"), _folder.Root, Local))!;
 
         // Rank 1 is the reader that does not write. It is found first, so that it dies at once.
         int[] readers = [];
         Assert.True(SpinWait.SpinUntil(() => (readers = [.. OpenFiles.Holders(_folder["a.npy"])]).Length == 2, TimeSpan.FromMinutes(1)));
         var ranks = Array.ConvertAll(readers, Process.GetProcessById);
         var writer = -1;
-        Assert.True(SpinWait.SpinUntil(() => (writer = Array.FindIndex(readers, id => OpenFiles.Holds(id, _folder["out/"]))) >= 0, TimeSpan.FromMinutes(1)));
+        Assert.True(SpinWait.SpinUntil(
+            () => (writer = Array.FindIndex(readers, id => OpenFiles.Holds(id, _folder["out/"]))) >= 0, TimeSpan.FromMinutes(1)));
         ranks[1 - writer].Kill();
         Assert.True(job.WaitForExit(TimeSpan.FromMinutes(1)) && job.ExitCode != 0);
         Assert.Empty(Directory.GetFiles(_folder["out"]));
@@ -100,7 +105,8 @@ public sealed class MpiTests : IDisposable
     {
         Assert.SkipUnless(File.Exists($"/usr/bin/mpirun.{mpi}"), $"mpirun.{mpi} is not installed.");
         var options = mpi == "openmpi" ? "--allow-run-as-root --oversubscribe --bind-to none" : "-launcher fork -iface lo -hosts 127.0.0.1";
-        return [.. options.Split(' '), "-np", $"{ranks}", "dotnet", assembly, .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)];
+        return [.. options.Split(
+            ' '), "-np", $"{ranks}", "dotnet", assembly, .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)];
     }
 
     private Command Run(string mpi, int ranks, string assembly, string arguments) =>

@@ -67,7 +67,8 @@ public sealed class PackageTests : IDisposable
     {
         string[] pages = [Path.Combine(Repository.Root, "README.md"), .. Directory.GetFiles(Path.Combine(Repository.Root, "docs"), "*.md")];
         string[] blocks =
-            [.. pages.SelectMany(page => Regex.Matches(File.ReadAllText(page), "```csharp\n(.*?)```", RegexOptions.Singleline)).Select(m => m.Groups[1].Value)];
+            [.. pages.SelectMany(page => Regex.Matches(File.ReadAllText(page), "```csharp\n(.*?)```", RegexOptions.Singleline)).Select(
+                m => m.Groups[1].Value)];
         Assert.NotEmpty(blocks);
 
         // A namespace for each block keeps its usings to itself.

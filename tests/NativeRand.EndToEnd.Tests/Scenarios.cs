@@ -115,18 +115,22 @@ internal sealed class Scenarios(Communicator world)
     private void AnIterationTakesAFixedNumberOfReductions()
     {
         var (rows, b) = (Rows(3000, 150).AsOperator(), Rows(3000, 1));
-        foreach (var method in (LeastSquaresMethod[])[LeastSquaresMethod.SketchAndPrecondition, LeastSquaresMethod.Lsrn, LeastSquaresMethod.LsrnChebyshev])
+        foreach (var method in (LeastSquaresMethod[])[LeastSquaresMethod.SketchAndPrecondition, LeastSquaresMethod.Lsrn,
+            LeastSquaresMethod.LsrnChebyshev])
         {
             Assert.Equal((2, 2 * 151 * 8), Extra(more => Distributed.LeastSquares(
                 DistributedMatrix.FromRows(world, rows), b, new() { Method = method, MaxIterations = 1 + (2 * more) })));
         }
 
-        var once = Distributed.LeastSquares(DistributedMatrix.FromRows(world, rows), b, new() { Method = LeastSquaresMethod.SketchAndSolve });
+        var once =
+            Distributed.LeastSquares(DistributedMatrix.FromRows(world, rows), b, new() { Method = LeastSquaresMethod.SketchAndSolve });
         Assert.Equal(1, once.Report.Passes);
         Assert.Equal(3, Extra(more => Distributed.Svd(
-            DistributedMatrix.FromRows(world, rows), 5, new() { Method = SvdMethod.SubspaceIteration, PowerIterations = 2 + more })).Reductions);
+            DistributedMatrix.FromRows(world, rows), 5, new() { Method = SvdMethod.SubspaceIteration, PowerIterations = 2 + more }))
+                .Reductions);
         Assert.InRange(
-            Extra(more => Distributed.Svd(DistributedMatrix.FromRows(world, rows), 5, new() { MaxPasses = 6 + (2 * more) })).Reductions, 5, 7);
+            Extra(more => Distributed.Svd(DistributedMatrix.FromRows(world, rows), 5, new() { MaxPasses = 6 + (2 * more) })).Reductions, 5,
+            7);
     }
 
     private (long Reductions, long Bytes) Extra(Action<int> run)

@@ -40,7 +40,8 @@ internal static class CholeskyQr
     }
 
     /// <summary>Computes R and R⁻¹ without touching W. Returns their <see cref="Amplification"/>, or NaN if there is no R.</summary>
-    public static double Factor<T>(ReadOnlyMatrixSpan<T> w, MatrixSpan<T> r, MatrixSpan<T> inverse, Workspace workspace, RowSplit split = default)
+    public static double Factor<T>(
+        ReadOnlyMatrixSpan<T> w, MatrixSpan<T> r, MatrixSpan<T> inverse, Workspace workspace, RowSplit split = default)
         where T : unmanaged
     {
         Products.Gram(w, r, workspace);

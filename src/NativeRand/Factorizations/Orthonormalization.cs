@@ -53,7 +53,8 @@ internal static class Orthonormalization
     }
 
     /// <summary>Removes from W its component in the basis, and records the coefficients of that component.</summary>
-    public static void Project<T>(ReadOnlyMatrixSpan<T> basis, MatrixSpan<T> w, MatrixSpan<T> coefficients, Workspace workspace, RowSplit split = default)
+    public static void Project<T>(
+        ReadOnlyMatrixSpan<T> basis, MatrixSpan<T> w, MatrixSpan<T> coefficients, Workspace workspace, RowSplit split = default)
         where T : unmanaged
     {
         Products.Multiply(basis.Adjoint, w, coefficients, workspace);
@@ -62,7 +63,8 @@ internal static class Orthonormalization
     }
 
     private static void Run<T>(
-        ReadOnlyMatrixSpan<T> basis, MatrixSpan<T> w, MatrixSpan<T> along, MatrixSpan<T> r, double allowed, RandomStream random, RowSplit split, Workspace workspace)
+        ReadOnlyMatrixSpan<T> basis, MatrixSpan<T> w, MatrixSpan<T> along, MatrixSpan<T> r, double allowed, RandomStream random,
+        RowSplit split, Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(basis.Columns + w.Columns, split.Total(w.Rows), nameof(w));

@@ -36,7 +36,9 @@ internal readonly ref struct BlockSearch<TReal>
     /// <summary>The time to compare one pair, on one thread.</summary>
     public static double Nanoseconds(int dimension) => 0.15 + (dimension * Scalar.Size<TReal>() / 400.0);
 
-    /// <summary>Compares every query with every reference, over the team. The lists are then exact; of equals, the first comes first.</summary>
+    /// <summary>
+    /// Compares every query with every reference, over the team. The lists are then exact; of equals, the first comes first.
+    /// </summary>
     public void CompareAll(Workspace workspace)
     {
         using var scratch = workspace.Scope();
@@ -82,14 +84,16 @@ internal readonly ref struct BlockSearch<TReal>
                 var y = blocks.RowBlock(new(down.Length, across.Length));
                 var products = numbers.Slice(0, 0, down.Length, across.Length);
                 PointKernels.GatherAround(origin, _references, references[across.Range], y, numbers.Line(Tile + 1));
-                Blas.Gemm<TReal>(-2, x.FirstColumns(Math.Max(1, _dimension)), y.FirstColumns(Math.Max(1, _dimension)).Transpose(), 0, products);
+                Blas.Gemm<TReal>(
+                    -2, x.FirstColumns(Math.Max(1, _dimension)), y.FirstColumns(Math.Max(1, _dimension)).Transpose(), 0, products);
                 Sift(queries[down.Range], references[across.Range], products, numbers.Line(Tile), numbers.Line(Tile + 1)[..across.Length]);
             }
         }
     }
 
     /// <summary>A tile that leaves no thin remainder.</summary>
-    private static int EvenTile(int length) => length == 0 ? Tile : Interval.RoundUp(Interval.Units(length, Interval.Units(length, Tile)), 16);
+    private static int EvenTile(int length) =>
+        length == 0 ? Tile : Interval.RoundUp(Interval.Units(length, Interval.Units(length, Tile)), 16);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Sift(

@@ -81,7 +81,8 @@ internal sealed class ComponentBasis
             for (var i = 0; i < vectors.Rows; i++)
             {
                 var other = _components[i];
-                vectors[i, j] = _entries[i] * (other < component ? 0 : other == component ? rest / both : -own / both * (_norms[other] / rest));
+                vectors[i, j] =
+                    _entries[i] * (other < component ? 0 : other == component ? rest / both : -own / both * (_norms[other] / rest));
             }
         }
     }

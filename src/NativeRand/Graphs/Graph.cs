@@ -39,7 +39,9 @@ public sealed class Graph
     /// <param name="from">One end of each edge, from 0.</param>
     /// <param name="to">The other end.</param>
     /// <param name="weights">The weight of each edge; the default is 1 for all.</param>
-    /// <exception cref="ArgumentException">The lists differ in length, an end is no vertex, or a weight is negative or not finite.</exception>
+    /// <exception cref="ArgumentException">
+    /// The lists differ in length, an end is no vertex, or a weight is negative or not finite.
+    /// </exception>
     public static Graph FromEdges(int vertices, ReadOnlySpan<int> from, ReadOnlySpan<int> to, ReadOnlySpan<double> weights = default)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(vertices);

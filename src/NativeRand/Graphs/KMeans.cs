@@ -68,7 +68,8 @@ public static class KMeans
         where T : unmanaged, INumberBase<T> => Cluster((ReadOnlyMatrixSpan<T>)points, centers, labels, out inertia, workspace, options);
 
     private static ConvergenceReport Run<T, TReal>(
-        ReadOnlyMatrixSpan<T> points, MatrixSpan<T> centers, Span<int> labels, out double inertia, KMeansOptions options, Workspace workspace)
+        ReadOnlyMatrixSpan<T> points, MatrixSpan<T> centers, Span<int> labels, out double inertia, KMeansOptions options,
+        Workspace workspace)
         where T : unmanaged, INumberBase<T>
         where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
     {
@@ -91,7 +92,8 @@ public static class KMeans
     }
 
     /// <summary>The labels of the start with the least inertia in the sketch.</summary>
-    private static void BestStart<TReal>(PointCloud<TReal> cloud, int clusters, Span<int> labels, KMeansOptions options, Workspace workspace)
+    private static void BestStart<TReal>(
+        PointCloud<TReal> cloud, int clusters, Span<int> labels, KMeansOptions options, Workspace workspace)
         where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
     {
         using var scratch = workspace.Scope();
@@ -125,7 +127,8 @@ public static class KMeans
     {
         if (clusters < 1 || clusters > points)
         {
-            throw new ArgumentOutOfRangeException(name, $"There must be from 1 cluster to one for each of the {points} points, not {clusters}.");
+            throw new ArgumentOutOfRangeException(
+                name, $"There must be from 1 cluster to one for each of the {points} points, not {clusters}.");
         }
     }
 }

@@ -17,6 +17,8 @@ public sealed class KMeansResult<T>
     /// <summary>The sum of the squared distances from the points to their centres; +∞ if a double cannot hold it.</summary>
     public double Inertia { get; }
 
-    /// <summary>It counts the iterations on the original points. Its error estimate is the relative fall of the inertia in the last.</summary>
+    /// <summary>
+    /// It counts the iterations on the original points. Its error estimate is the relative fall of the inertia in the last.
+    /// </summary>
     public ConvergenceReport Report { get; }
 }

@@ -5,9 +5,12 @@ namespace NativeRand.Graphs;
 public sealed class LaplacianResult<T>
     where T : unmanaged
 {
-    internal LaplacianResult(DenseMatrix<T> x, double imbalance, ConvergenceReport report) => (X, Imbalance, Report) = (x, imbalance, report);
+    internal LaplacianResult(DenseMatrix<T> x, double imbalance, ConvergenceReport report) =>
+        (X, Imbalance, Report) = (x, imbalance, report);
 
-    /// <summary>A column for each right-hand side, with zero mean on each component. For a single one, <c>X.Data</c> is the vector.</summary>
+    /// <summary>
+    /// A column for each right-hand side, with zero mean on each component. For a single one, <c>X.Data</c> is the vector.
+    /// </summary>
     public DenseMatrix<T> X { get; }
 
     /// <summary>

@@ -48,7 +48,13 @@ internal readonly ref struct Lloyd<TReal>
             var before = inertia;
             var isStill = Relabel(labels, out inertia);
             var fall = isStill || inertia == 0 ? 0 : Math.Max(0, (before - inertia) / inertia);
-            var report = new ConvergenceReport { Converged = fall <= options.Tolerance, Iterations = iteration, Passes = iteration, ErrorEstimate = fall };
+            var report = new ConvergenceReport
+            {
+                Converged = fall <= options.Tolerance,
+                Iterations = iteration,
+                Passes = iteration,
+                ErrorEstimate = fall,
+            };
             options.Progress?.Report(report);
             if (report.Converged || iteration == options.MaxIterations)
             {

@@ -57,12 +57,14 @@ public static class NearestNeighbors
 
     /// <inheritdoc cref="Find{T}(ReadOnlyMatrixSpan{T}, MatrixSpan{int}, MatrixSpan{double}, Workspace, NeighborsOptions)"/>
     public static ConvergenceReport Find<T>(
-        MatrixSpan<T> points, MatrixSpan<int> indices, MatrixSpan<double> distances, Workspace workspace, NeighborsOptions options = default)
+        MatrixSpan<T> points, MatrixSpan<int> indices, MatrixSpan<double> distances, Workspace workspace,
+        NeighborsOptions options = default)
         where T : unmanaged, INumberBase<T> => Find(points.ReadOnly, indices, distances, workspace, options);
 
     /// <inheritdoc cref="Find{T}(ReadOnlyMatrixSpan{T}, MatrixSpan{int}, MatrixSpan{double}, Workspace, NeighborsOptions)"/>
     public static ConvergenceReport Find<T>(
-        DenseMatrix<T> points, MatrixSpan<int> indices, MatrixSpan<double> distances, Workspace workspace, NeighborsOptions options = default)
+        DenseMatrix<T> points, MatrixSpan<int> indices, MatrixSpan<double> distances, Workspace workspace,
+        NeighborsOptions options = default)
         where T : unmanaged, INumberBase<T> => Find((ReadOnlyMatrixSpan<T>)points, indices, distances, workspace, options);
 
     private static void RequireCount(int count, int points, string name)

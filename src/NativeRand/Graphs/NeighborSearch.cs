@@ -51,12 +51,14 @@ internal static class NeighborSearch<TReal>
 
     private static double ExactTime(PointCloud<TReal> cloud) => BlockSearch<TReal>.Nanoseconds(cloud.Dimension) * cloud.Count * cloud.Count;
 
-    private static double TreeTime(PointCloud<TReal> cloud, int leaves) => (TreeNanoseconds * cloud.Count) + (2 * ExactTime(cloud) / leaves);
+    private static double TreeTime(PointCloud<TReal> cloud, int leaves) =>
+        (TreeNanoseconds * cloud.Count) + (2 * ExactTime(cloud) / leaves);
 
     private static BlockSearch<TReal> Among(PointCloud<TReal> cloud, NeighborLists<TReal> lists) =>
         new(cloud.Points, cloud.Points, cloud.Dimension, skipsSelf: true, lists);
 
-    private static ConvergenceReport Exact(PointCloud<TReal> cloud, NeighborLists<TReal> lists, ConvergenceReport before, Workspace workspace)
+    private static ConvergenceReport Exact(
+        PointCloud<TReal> cloud, NeighborLists<TReal> lists, ConvergenceReport before, Workspace workspace)
     {
         Among(cloud, lists).CompareAll(workspace);
         return before with { Converged = true, Passes = before.Passes + 1, ErrorEstimate = 0 };
@@ -81,7 +83,13 @@ internal static class NeighborSearch<TReal>
         for (var steps = 1; ; steps++)
         {
             var (missed, bound) = sample.Misses(lists);
-            var report = new ConvergenceReport { Converged = bound <= 1 - options.Target, Iterations = steps, Passes = steps, ErrorEstimate = missed };
+            var report = new ConvergenceReport
+            {
+                Converged = bound <= 1 - options.Target,
+                Iterations = steps,
+                Passes = steps,
+                ErrorEstimate = missed,
+            };
             options.Progress?.Report(report);
             if (report.Converged || steps == options.MaxIterations)
             {

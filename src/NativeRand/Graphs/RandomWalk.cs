@@ -4,7 +4,9 @@ using NativeRand.Operators;
 
 namespace NativeRand.Graphs;
 
-/// <summary>The random walk D⁻¹·K on a graph, in its symmetric form. K is W with each weight divided by a power of its ends' degrees.</summary>
+/// <summary>
+/// The random walk D⁻¹·K on a graph, in its symmetric form. K is W with each weight divided by a power of its ends' degrees.
+/// </summary>
 internal sealed class RandomWalk
 {
     public RandomWalk(Graph graph, double densityExponent)

@@ -62,13 +62,16 @@ internal readonly ref struct SplitTree<TReal>
                 var share = part.Of(nodes);
                 for (long node = share.Start; node < share.End; node++)
                 {
-                    tree.Split((int)(node * tree.Leaves / nodes), (int)(((2 * node) + 1) * tree.Leaves / (2 * nodes)), (int)((node + 1) * tree.Leaves / nodes));
+                    tree.Split((int)(node * tree.Leaves / nodes), (int)(((2 * node) + 1) * tree.Leaves / (2 * nodes)),
+                        (int)((node + 1) * tree.Leaves / nodes));
                 }
             });
         }
     }
 
-    /// <summary>Each cut is up to a quarter of a leaf off the median. Points along a line would otherwise part alike in every tree.</summary>
+    /// <summary>
+    /// Each cut is up to a quarter of a leaf off the median. Points along a line would otherwise part alike in every tree.
+    /// </summary>
     private void DrawBounds(Span<ulong> words)
     {
         _stream.Words(line: 0, start: 0, words);

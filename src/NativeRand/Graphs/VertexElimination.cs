@@ -150,6 +150,7 @@ internal sealed class VertexElimination
             vertex = graph.BreadthFirst[vertex];
         }
 
-        return new(_order, new(n, n, MatrixLayout.ColumnMajor, _offsets, _rows.AsMemory(0, entries), _shares.AsMemory(0, entries)), _pivots);
+        return new(
+            _order, new(n, n, MatrixLayout.ColumnMajor, _offsets, _rows.AsMemory(0, entries), _shares.AsMemory(0, entries)), _pivots);
     }
 }

@@ -100,7 +100,8 @@ internal sealed class Compression<T>
     }
 
     private string Objection(HierarchicalMatrix<T> result, double tolerance) =>
-        FormattableString.Invariant($"The compression has an error of {result.Report.ErrorEstimate:0.0e+0}, for a tolerance of {tolerance:0.0e+0}. ") +
+        FormattableString.Invariant(
+            $"The compression has an error of {result.Report.ErrorEstimate:0.0e+0}, for a tolerance of {tolerance:0.0e+0}. ") +
         (result.IsCut
             ? $"The matrix is not compressible to rank {MaxRank} on this tree. "
             : "Check that the products, the adjoint, the entries, the proxies and IsHermitian all describe one matrix. ") +

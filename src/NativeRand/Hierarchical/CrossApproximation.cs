@@ -95,7 +95,8 @@ internal sealed class CrossApproximation<T>
     {
         using var scratch = _workspace.Scope();
         var residual = Residual(rows, adjoint: true, scratch);
-        var entryError = Math.Max(_job.Threshold / Math.Sqrt((double)_rows.Length * _columns.Length), 4 * Scalar.Epsilon<T>() * _largestEntry);
+        var entryError =
+            Math.Max(_job.Threshold / Math.Sqrt((double)_rows.Length * _columns.Length), 4 * Scalar.Epsilon<T>() * _largestEntry);
         var basis = Basis<T>.Of(residual, weights: [], entryError * Math.Sqrt(rows.Length), rows.Length, _workspace);
         if (basis.Rank == 0)
         {

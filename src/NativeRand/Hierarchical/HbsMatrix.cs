@@ -54,7 +54,8 @@ public static class HbsMatrix
     /// <param name="tolerance">The error allowed in the spectral norm, relative to ‖A‖₂.</param>
     /// <param name="options">The settings.</param>
     /// <exception cref="ArgumentException">The tree has no points, a setting is wrong, or the kernel gave a NaN or an infinity.</exception>
-    public static HbsMatrix<T> FromKernel<T>(ClusterTree tree, IKernelMatrix<T> kernel, double tolerance, HierarchicalOptions options = default)
+    public static HbsMatrix<T> FromKernel<T>(
+        ClusterTree tree, IKernelMatrix<T> kernel, double tolerance, HierarchicalOptions options = default)
         where T : unmanaged, INumberBase<T>
     {
         RequirePoints(tree, options);

@@ -30,7 +30,8 @@ public sealed class HbsMatrix<T> : HierarchicalMatrix<T>
             SmallBlocks.Multiply(a.D[node].OrAdjoint(a.adjoint), a.V.Local(node, x), a.U.Local(node, y));
             a.V[node].Restrict(a.V.Local(node, x)).CopyTo(a.V.Reduced(node, x));
         });
-        Tree.Sweep(upward: false, U.Bytes, job.U, input, output, static (node, u, _, y) => u[node].Extend(u.Reduced(node, y), u.Local(node, y)));
+        Tree.Sweep(
+            upward: false, U.Bytes, job.U, input, output, static (node, u, _, y) => u[node].Extend(u.Reduced(node, y), u.Local(node, y)));
         Tree.Scatter<T>(output.FirstRows(Rows), y);
     }
 

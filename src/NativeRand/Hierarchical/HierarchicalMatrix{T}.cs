@@ -12,7 +12,8 @@ public abstract class HierarchicalMatrix<T> : ILinearOperator<T>
     private protected HierarchicalMatrix(ClusterTree tree, Func<int, int> rankOfNode, long bytes)
     {
         (Tree, Bytes) = (tree, bytes);
-        Ranks = [.. Enumerable.Range(1, tree.Depth).Select(tree.Level).Select(level => Enumerable.Range(level.Start, level.Length).Max(rankOfNode))];
+        var levels = Enumerable.Range(1, tree.Depth).Select(tree.Level);
+        Ranks = [.. levels.Select(level => Enumerable.Range(level.Start, level.Length).Max(rankOfNode))];
     }
 
     /// <inheritdoc/>
@@ -36,7 +37,9 @@ public abstract class HierarchicalMatrix<T> : ILinearOperator<T>
     /// <summary>The number of vectors that A and Aᴴ multiplied, with those that measured the error.</summary>
     public int Products { get; internal set; }
 
-    /// <summary>False if the matrix is not compressible: the rank limit cut a block short, or this is no smaller than the dense matrix.</summary>
+    /// <summary>
+    /// False if the matrix is not compressible: the rank limit cut a block short, or this is no smaller than the dense matrix.
+    /// </summary>
     public bool IsCompressed => !IsCut && Bytes < (double)Rows * Rows * Scalar.Size<T>();
 
     /// <summary>Whether the rank limit cut a block short.</summary>

@@ -1,6 +1,8 @@
 namespace NativeRand.Hierarchical;
 
-/// <summary>Settings of <see cref="HbsMatrix"/> and <see cref="HodlrMatrix"/>. The <c>default</c> value is the recommended choice.</summary>
+/// <summary>
+/// Settings of <see cref="HbsMatrix"/> and <see cref="HodlrMatrix"/>. The <c>default</c> value is the recommended choice.
+/// </summary>
 public readonly struct HierarchicalOptions
 {
     /// <summary>The clusters; the default is <see cref="ClusterTree.OverRange"/>.</summary>

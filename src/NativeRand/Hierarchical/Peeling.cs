@@ -103,7 +103,8 @@ internal sealed class Peeling<T>(Compression<T> job)
                 var fullRank = Math.Min(_tree[node].Size, _tree[ClusterTree.Sibling(node)].Size);
 
                 // One vector beyond the limit shows whether the limit cuts the block short.
-                var rank = Math.Min(LowRankBlock<T>.CountAbove(svd.Values, Math.Max(threshold, floor)), Math.Min(fullRank, job.MaxRank + 1));
+                var rank =
+                    Math.Min(LowRankBlock<T>.CountAbove(svd.Values, Math.Max(threshold, floor)), Math.Min(fullRank, job.MaxRank + 1));
                 ranges[node] = rank + Compression<T>.Oversampling <= count ? new(svd.U.FirstColumns(rank)) : null;
             });
             nodes = [.. nodes.Where(node => ranges[node] is null)];

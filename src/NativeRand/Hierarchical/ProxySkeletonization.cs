@@ -10,7 +10,9 @@ namespace NativeRand.Hierarchical;
 internal sealed class ProxySkeletonization<T>(Compression<T> job, IKernelMatrix<T> kernel) : Skeletonization<T>(job.Tree, job.IsHermitian)
     where T : unmanaged, INumberBase<T>
 {
-    /// <summary>The radius of the proxies over that of the cluster. A wider sphere holds more near points, and needs fewer proxies.</summary>
+    /// <summary>
+    /// The radius of the proxies over that of the cluster. A wider sphere holds more near points, and needs fewer proxies.
+    /// </summary>
     private const double Separation = 2;
 
     private const int FirstProxies = 48;

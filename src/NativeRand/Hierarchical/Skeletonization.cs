@@ -59,7 +59,9 @@ internal abstract class Skeletonization<T>
 
     protected Skeletons<T> Opposite(Skeletons<T> side) => side == Rows ? Columns : Rows;
 
-    /// <summary>A D that is zero but for the blocks between the skeletons of two children, which a callback writes for each child.</summary>
+    /// <summary>
+    /// A D that is zero but for the blocks between the skeletons of two children, which a callback writes for each child.
+    /// </summary>
     protected DenseMatrix<T> Couple(int node, Action<int, MatrixSpan<T>> write)
     {
         var (left, right) = (Tree[node].Left, Tree[node].Right);

@@ -36,7 +36,8 @@ internal static unsafe class Blas
             }
             else if (typeof(T) == typeof(double))
             {
-                ((delegate* unmanaged<int, int, int, int, int, int, double, void*, int, void*, int, double, void*, int, void>)routines.Gemm)(
+                ((delegate* unmanaged<int, int, int, int, int, int, double, void*, int, void*, int, double, void*, int,
+                    void>)routines.Gemm)(
                     ColumnMajor, Form(a), Form(b), m, n, k, alpha, pa, lda, pb, ldb, beta, pc, ldc);
             }
             else

@@ -1,4 +1,10 @@
 using static NativeRand.Interop.LapackCall;
+using unsafe ComplexGesdd =
+    delegate* unmanaged<int, byte, int, int, void*, int, void*, void*, int, void*, int, void*, int, void*, void*, int>;
+using unsafe ComplexGesvd =
+    delegate* unmanaged<int, byte, byte, int, int, void*, int, void*, void*, int, void*, int, void*, int, void*, int>;
+using unsafe RealGesdd = delegate* unmanaged<int, byte, int, int, void*, int, void*, void*, int, void*, int, void*, int, void*, int>;
+using unsafe RealGesvd = delegate* unmanaged<int, byte, byte, int, int, void*, int, void*, void*, int, void*, int, void*, int, int>;
 
 namespace NativeRand.Interop;
 
@@ -19,7 +25,12 @@ internal static unsafe class LapackSvd
     }
 
     /// <summary>Throws if LAPACK's integers cannot count the work for a factorization with this many singular values.</summary>
-    public static void RequireFeasible(int order) => RequireAddressable(LeastWork(order, order, wantVectors: true), "gesdd");
+    public static void RequireFeasible<T>(int order) =>
+        RequireAddressable(Math.Max(LeastWork(order, order, wantVectors: true), RealWork<T>(order, order, wantVectors: true)), "gesdd");
+
+    /// <summary>The complex routines' second array, whose length is no argument, but which they index with the same integers.</summary>
+    private static long RealWork<T>(double order, double longer, bool wantVectors) => !Scalar.IsComplex<T>() ? 0
+        : (long)Math.Min(order * (wantVectors ? Math.Max((5 * order) + 7, (2 * (longer + order)) + 1) : 7), long.MaxValue / 2);
 
     /// <summary>At least the documented minimum of both routines, real and complex.</summary>
     private static long LeastWork(int order, int longer, bool wantVectors) =>
@@ -32,7 +43,8 @@ internal static unsafe class LapackSvd
         var (order, longer) = (Math.Min(a.Rows, a.Columns), Math.Max(a.Rows, a.Columns));
         ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, order);
         var leastWork = LeastWork(order, longer, wantVectors);
-        RequireAddressable(leastWork, "gesdd");
+        var realWork = RealWork<T>(order, longer, wantVectors);
+        RequireAddressable(Math.Max(leastWork, realWork), "gesdd");
         RequireFinite(a);
         if (order == 0)
         {
@@ -43,7 +55,6 @@ internal static unsafe class LapackSvd
         var copy = Padded<T>(a.Rows, a.Columns, scratch);
         var left = Padded<T>(u.Rows, u.Columns, scratch);
         var right = Padded<T>(vh.Rows, vh.Columns, scratch);
-        var realWork = Math.Max((5L * order * order) + (7L * order), (2L * longer * order) + (2L * order * order) + order);
         fixed (T* pa = &copy.Origin, pu = &left.Origin, pv = &right.Origin)
         {
             var call = new Call<T>
@@ -57,7 +68,7 @@ internal static unsafe class LapackSvd
                 UStride = Stride(left),
                 Vh = pv,
                 VhStride = Stride(right),
-                RealWork = scratch.Pointer<double>(!Scalar.IsComplex<T>() ? 0 : wantVectors ? realWork : 7L * order),
+                RealWork = scratch.Pointer<double>(realWork),
                 IntegerWork = scratch.Pointer<int>(8L * order),
             };
 
@@ -112,84 +123,14 @@ internal static unsafe class LapackSvd
             using var admission = OpenBlas.Library.Enter<T>(out var routines);
             return (divideAndConquer, Scalar.IsComplex<T>()) switch
             {
-                (true, false) =>
-                    (
-                        (
-                            delegate* unmanaged<int,
-                            byte,
-                            int,
-                            int,
-                            void*,
-                            int,
-                            void*,
-                            void*,
-                            int,
-                            void*,
-                            int,
-                            void*,
-                            int,
-                            void*,
-                            int>)routines.Gesdd)(
-                        ColumnMajor, Job, Rows, Columns, A, Rows, Values, U, UStride, Vh, VhStride, work, length, IntegerWork),
-                (true, true) =>
-                    (
-                        (
-                            delegate* unmanaged<int,
-                            byte,
-                            int,
-                            int,
-                            void*,
-                            int,
-                            void*,
-                            void*,
-                            int,
-                            void*,
-                            int,
-                            void*,
-                            int,
-                            void*,
-                            void*,
-                            int>)routines.Gesdd)(
-                        ColumnMajor, Job, Rows, Columns, A, Rows, Values, U, UStride, Vh, VhStride, work, length, RealWork, IntegerWork),
-                (false, false) =>
-                    (
-                        (
-                            delegate* unmanaged<int,
-                            byte,
-                            byte,
-                            int,
-                            int,
-                            void*,
-                            int,
-                            void*,
-                            void*,
-                            int,
-                            void*,
-                            int,
-                            void*,
-                            int,
-                            int>)routines.Gesvd)(
-                        ColumnMajor, Job, Job, Rows, Columns, A, Rows, Values, U, UStride, Vh, VhStride, work, length),
-                (false, true) =>
-                    (
-                        (
-                            delegate* unmanaged<int,
-                            byte,
-                            byte,
-                            int,
-                            int,
-                            void*,
-                            int,
-                            void*,
-                            void*,
-                            int,
-                            void*,
-                            int,
-                            void*,
-                            int,
-                            void*,
-                            int>)routines.Gesvd)(
-                        ColumnMajor, Job, Job, Rows, Columns, A, Rows, Values, U, UStride, Vh, VhStride, work, length, RealWork),
+                (true, false) => ((RealGesdd)routines.Gesdd)(
+                    ColumnMajor, Job, Rows, Columns, A, Rows, Values, U, UStride, Vh, VhStride, work, length, IntegerWork),
+                (true, true) => ((ComplexGesdd)routines.Gesdd)(
+                    ColumnMajor, Job, Rows, Columns, A, Rows, Values, U, UStride, Vh, VhStride, work, length, RealWork, IntegerWork),
+                (false, false) => ((RealGesvd)routines.Gesvd)(
+                    ColumnMajor, Job, Job, Rows, Columns, A, Rows, Values, U, UStride, Vh, VhStride, work, length),
+                (false, true) => ((ComplexGesvd)routines.Gesvd)(
+                    ColumnMajor, Job, Job, Rows, Columns, A, Rows, Values, U, UStride, Vh, VhStride, work, length, RealWork),
             };
         }
     }

@@ -18,7 +18,8 @@ internal static unsafe class PointKernels
     public static MatrixSpan<TReal> AsReals<T, TReal>(MatrixSpan<T> rows)
         where T : unmanaged
         where TReal : unmanaged => new(new ReadOnlyMatrixSpan<TReal>(
-            ref Unsafe.As<T, TReal>(ref rows.Origin), rows.Rows, rows.Columns * Scalar.Parts<T>(), rows.LeadingDimension * Scalar.Parts<T>(),
+            ref Unsafe.As<T, TReal>(ref rows.Origin), rows.Rows, rows.Columns * Scalar.Parts<T>(),
+            rows.LeadingDimension * Scalar.Parts<T>(),
             MatrixLayout.RowMajor));
 
     /// <summary>The squared distance from the point to each chosen row, by differences. It is the same in both directions.</summary>
@@ -83,7 +84,8 @@ internal static unsafe class PointKernels
     }
 
     private readonly ref struct Loop<TTerm>(
-        void* point, void* origin, int rows, nint stride, nint width, ReadOnlySpan<int> chosen, void* results, void* block, nint blockStride)
+        void* point, void* origin, int rows, nint stride, nint width, ReadOnlySpan<int> chosen, void* results, void* block,
+        nint blockStride)
         : IKernel
     {
         /// <summary>Rows are fetched this far ahead: they lie anywhere, and one takes less time to use than to arrive.</summary>

@@ -54,7 +54,7 @@ internal static class BlockKrylovSvd
         Workspace workspace)
         where T : unmanaged, INumberBase<T>
     {
-        LapackSvd.RequireFeasible(sizes.Capacity);
+        LapackSvd.RequireFeasible<T>(sizes.Capacity);
         using var scratch = workspace.Scope();
         var bases = new KrylovBases<T>(a.Rows, a.Columns, sizes, new RandomStream((ulong)options.Seed), scratch, workspace);
         var (nextLook, tolerance) = (sizes.LeastPasses + 2, options.ValueTolerance);

@@ -29,7 +29,7 @@ internal static class DirectSvd
             return Run(a.Adjoint, svd.Adjoint, workspace);
         }
 
-        LapackSvd.RequireFeasible(a.Columns);
+        LapackSvd.RequireFeasible<T>(a.Columns);
         using var scratch = workspace.Scope();
         if (a.Unchecked.IsOutOfCore)
         {

@@ -28,9 +28,9 @@ public readonly struct ErrorTolerance(double value)
     public double FailureProbability { get => _failureProbability ?? DefaultFailureProbability; init => _failureProbability = value; }
 
     /// <summary>
-    /// The rank at which to give up. The default, 0, is 2,000, or as few as 100 where the factors would otherwise exceed 1 GB.
+    /// The rank at which to give up. The default is 2,000, or as few as 100 where the factors would otherwise exceed 1 GB.
     /// </summary>
-    public int MaxRank { get; init; }
+    public int? MaxRank { get; init; }
 
     /// <summary>A spectral error relative to ‖A‖.</summary>
     public static implicit operator ErrorTolerance(double value) => new(value);
@@ -48,14 +48,14 @@ public readonly struct ErrorTolerance(double value)
 
         Require.Defined(Norm);
         Require.Fraction(FailureProbability);
-        ArgumentOutOfRangeException.ThrowIfNegative(MaxRank);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(MaxRank ?? 1, nameof(MaxRank));
     }
 
     internal int MostRank<T>(AnyMatrix<T> a)
         where T : unmanaged, INumberBase<T>
     {
         var affordable = (1L << 30) / Scalar.Size<T>() / Math.Max(1, a.TotalRows + a.Columns);
-        return (int)Math.Min(Math.Min(a.TotalRows, a.Columns), MaxRank > 0 ? MaxRank : (int)Math.Clamp(affordable, 100, 2000));
+        return (int)Math.Min(Math.Min(a.TotalRows, a.Columns), MaxRank ?? (int)Math.Clamp(affordable, 100, 2000));
     }
 
     /// <summary>The share of the failure probability for one of any number of attempts, counted from 0. The shares add up to 1.</summary>

@@ -65,7 +65,7 @@ internal static class FixedAccuracySvd
 
             if (bases.IsFull)
             {
-                LapackSvd.RequireFeasible(columns + block);
+                LapackSvd.RequireFeasible<T>(columns + block);
                 bases = new(bases, Interval.RoundUp((int)Math.Min(a.Order, 3L * columns), block), scratch);
             }
 

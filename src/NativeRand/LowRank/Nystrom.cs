@@ -138,7 +138,7 @@ public static class Nystrom
         using var scratch = workspace.Scope();
         var a = new CheckedOperator<T>(matrix, scratch, workspace);
         var width = (int)Math.Min(a.Order, (long)eigen.Rank + options.Oversampling);
-        LapackSvd.RequireFeasible(width);
+        LapackSvd.RequireFeasible<T>(width);
 
         // The probes ride along as the last columns.
         var test = scratch.Matrix<T>(a.Order, width + Probes, MatrixLayout.RowMajor);

@@ -145,7 +145,8 @@ public static class Pca
     }
 
     private static ConvergenceReport Run<T>(
-        AnyMatrix<T> a, MatrixSpan<T> components, Span<double> variances, Span<T> mean, MatrixSpan<T> scores, Workspace workspace, PcaOptions options, Span<double> ratios, Span<double> scales)
+        AnyMatrix<T> a, MatrixSpan<T> components, Span<double> variances, Span<T> mean, MatrixSpan<T> scores, Workspace workspace,
+        PcaOptions options, Span<double> ratios, Span<double> scales)
         where T : unmanaged, INumberBase<T>
     {
         ArgumentNullException.ThrowIfNull(workspace);

@@ -22,7 +22,7 @@ internal readonly ref struct PcaFit<T>
     /// <summary>Finds so many components or, given a fraction above 0, the fewest that explain it.</summary>
     public PcaFit(AnyMatrix<T> a, int rank, double fraction, PcaOptions options, Scratch scratch, Workspace workspace)
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(options.MaxRank);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.MaxRank ?? 1, nameof(options.MaxRank));
         options.Svd.Validate<T>();
         if (a.TotalRows < 2 || a.Columns == 0)
         {

@@ -12,9 +12,9 @@ public readonly struct PcaOptions
     public bool Whiten { get; init; }
 
     /// <summary>
-    /// For a variance fraction: the rank at which to give up. The default, 0, is that of <see cref="ErrorTolerance.MaxRank"/>.
+    /// For a variance fraction: the rank at which to give up. The default is that of <see cref="ErrorTolerance.MaxRank"/>.
     /// </summary>
-    public int MaxRank { get; init; }
+    public int? MaxRank { get; init; }
 
     /// <summary>The settings of the SVD of the centred data, with the seed, the cancellation token and the listener for progress.</summary>
     public SvdOptions Svd { get; init; }

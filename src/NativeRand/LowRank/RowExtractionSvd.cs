@@ -24,7 +24,7 @@ internal static class RowExtractionSvd
         // The sketch is three times as wide as the rows kept are many, or their coefficients would fit its noise.
         var kept = (int)Math.Min(a.Order, (2L * svd.Rank) + options.Oversampling);
         var kind = options.Sketch != default ? options.Sketch : Scalar.IsComplex<T>() ? SketchKind.Fourier : SketchKind.Hartley;
-        LapackSvd.RequireFeasible(kept);
+        LapackSvd.RequireFeasible<T>(kept);
         using var scratch = workspace.Scope();
         var y = scratch.Matrix<T>(a.Rows, (int)Math.Min(a.Columns, 3L * kept), MatrixLayout.RowMajor);
         FirstSketch.Right(a, kind, options.Seed, y, workspace);

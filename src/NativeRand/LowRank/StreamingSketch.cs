@@ -34,7 +34,7 @@ public sealed class StreamingSketch<T>
         ArgumentOutOfRangeException.ThrowIfNegative(columns);
         Require.Rank(rank, rows, columns);
         var width = (int)Math.Min(Math.Min(rows, columns), (2L * rank) + 10);
-        LapackSvd.RequireFeasible(2 * width);
+        LapackSvd.RequireFeasible<T>(2 * width);
         var tests = (2 * width) + 1 + TwoSidedSketch<T>.Probes;
         (Rank, _seed) = (rank, seed);
         (_omega, _range) = (new(columns, width, MatrixLayout.RowMajor), new(rows, width, MatrixLayout.RowMajor));

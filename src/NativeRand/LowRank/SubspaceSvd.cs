@@ -19,7 +19,7 @@ internal static class SubspaceSvd
         where T : unmanaged, INumberBase<T>
     {
         var width = (int)Math.Min(a.Order, (long)svd.Rank + options.Oversampling);
-        LapackSvd.RequireFeasible(width);
+        LapackSvd.RequireFeasible<T>(width);
         using var scratch = workspace.Scope();
         var range = new SampledRange<T>(a, width, options.ForRangeFinder(), scratch, workspace);
 

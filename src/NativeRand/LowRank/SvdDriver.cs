@@ -63,7 +63,7 @@ internal static class SvdDriver
         tolerance.Validate();
         ArgumentOutOfRangeException.ThrowIfZero(room.Rank, "singularValues");
         using var scratch = workspace.Scope();
-        var mostRank = tolerance.MaxRank > 0 ? Math.Min(tolerance.MaxRank, room.Rank) : room.Rank;
+        var mostRank = Math.Min(tolerance.MaxRank ?? room.Rank, room.Rank);
         var svd = Within(a, tolerance with { MaxRank = mostRank }, options, scratch, workspace, out var report);
         svd.CopyTo(room.Leading(svd.Rank));
         room.U.From(0, svd.Rank).Clear();

@@ -100,7 +100,7 @@ public static class TraceEstimator
     {
         using var scratch = workspace.Scope();
         var (n, count) = (a.Rows, samples.Length);
-        LapackSvd.RequireFeasible(count);
+        LapackSvd.RequireFeasible<T>(count);
         MatrixSpan<T> omega = scratch.Matrix<T>(n, count), y = scratch.Matrix<T>(n, count), z = scratch.Matrix<T>(n, count);
         MatrixSpan<T> s = scratch.Matrix<T>(count, count), h = scratch.Matrix<T>(count, count), x = scratch.Matrix<T>(count, count);
         random.Gaussian(omega);

@@ -57,7 +57,8 @@ public static class SparseMatrix
         if (rowIndices.Length != values.Length || columnIndices.Length != values.Length)
         {
             throw new ArgumentException(
-                $"There are {rowIndices.Length} row indices, {columnIndices.Length} column indices and {values.Length} values. Give one of each for every entry.",
+                $"There are {rowIndices.Length} row indices, {columnIndices.Length} column indices and {values.Length} values. " +
+                "Give one of each for every entry.",
                 nameof(values));
         }
 

@@ -57,7 +57,8 @@ public static unsafe class WalshHadamard
         if (length != 0 && !BitOperations.IsPow2(length))
         {
             throw new ArgumentException(
-                $"The length is {length}, which is not a power of two. Pad it with zeros to {BitOperations.RoundUpToPowerOf2((uint)length)}.", name);
+                $"The length is {length}, which is not a power of two. " +
+                $"Pad it with zeros to {BitOperations.RoundUpToPowerOf2((uint)length)}.", name);
         }
     }
 

@@ -79,7 +79,8 @@ internal static class SketchChoice
     {
         var (m, n) = (a.TotalRows, (double)a.Columns);
         // Processes share a pass, but each factors the whole sketch, after an all-reduce that costs about as much again.
-        var reading = a.Sparse is { } sparse ? 2 * a.Split.Sum(sparse.Values.Length) : m * n * Scalar.Size<T>() * Matrices.NanosecondsPerByte;
+        var reading =
+            a.Sparse is { } sparse ? 2 * a.Split.Sum(sparse.Values.Length) : m * n * Scalar.Size<T>() * Matrices.NanosecondsPerByte;
         var (pass, copies) = (Overhead + (reading / (a.Split.Peers?.Size ?? 1)), a.Split.Peers?.Size > 1 ? 2 : 1);
         var (best, least) = (0.0, double.PositiveInfinity);
         foreach (var factor in (ReadOnlySpan<int>)[2, 3, 4, 6, 8, 10, 12, 16, 24, 32, 64, 128])

@@ -57,7 +57,8 @@ public abstract class KMeansTests<T>
         var points = Naive.Random<T>(400, 2, 1).To<T>();
         Assert.True(Total(starts: 10) < Total(starts: 1));
 
-        double Total(int starts) => Enumerable.Range(0, 5).Sum(seed => KMeans.Cluster(points, 20, new() { Starts = starts, Seed = seed }).Inertia);
+        double Total(int starts) =>
+            Enumerable.Range(0, 5).Sum(seed => KMeans.Cluster(points, 20, new() { Starts = starts, Seed = seed }).Inertia);
     }
 
     [Fact]

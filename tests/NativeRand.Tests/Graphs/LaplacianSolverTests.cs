@@ -39,12 +39,14 @@ public abstract class LaplacianSolverTests<T>
         from splits in Gen.Choose(0, 3)
         from layout in Check.Layouts
         from seed in Check.Seeds
-        select (Network: Network.Random(n, edges, seed, decades: 1), columns, layout, Options: new LaplacianOptions { Splits = splits, Seed = seed }),
+        select (Network: Network.Random(
+            n, edges, seed, decades: 1), columns, layout, Options: new LaplacianOptions { Splits = splits, Seed = seed }),
         c =>
         {
             var x = c.Network.BalancedSides<T>(c.columns);
             LaplacianSolver[] solvers =
-                [LaplacianSolver.Factor(c.Network.ToGraph(), c.Options), LaplacianSolver.Factor(c.Network.Laplacian().ToSparse<T>(), c.Options)];
+                [LaplacianSolver.Factor(
+                    c.Network.ToGraph(), c.Options), LaplacianSolver.Factor(c.Network.Laplacian().ToSparse<T>(), c.Options)];
             Assert.All(solvers, solver =>
             {
                 var result = solver.Solve(c.Network.Times(x).To<T>(c.layout));
@@ -144,7 +146,8 @@ public abstract class LaplacianSolverTests<T>
         Check.Throws<ArgumentException>("beyond the range", () => LaplacianSolver.Factor(network.Scaled(1e-312).ToGraph()).Solve(b));
         Assert.Throws<OperationCanceledException>(
             () => solver.Solve(b, new() { CancellationToken = source.Token, Progress = new Listener(_ => source.Cancel()) }));
-        Assert.Throws<OperationCanceledException>(() => LaplacianSolver.Factor(network.ToGraph(), new() { CancellationToken = source.Token }));
+        Assert.Throws<OperationCanceledException>(
+            () => LaplacianSolver.Factor(network.ToGraph(), new() { CancellationToken = source.Token }));
     }
 
     private static void Gives(double[] x, LaplacianSolver solver, double[] b)

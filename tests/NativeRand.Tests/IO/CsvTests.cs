@@ -27,7 +27,8 @@ public class CsvTests
         var a = Files.Read(text);
         Files.Same(Files.Matrix(rows), a);
         Assert.Equal(
-            (columnNames, rowNames, firstLine), (string.Join('|', a.Csv!.ColumnNames), string.Join('|', a.Csv.RowNames), a.Csv.FirstDataLine));
+            (columnNames, rowNames, firstLine),
+            (string.Join('|', a.Csv!.ColumnNames), string.Join('|', a.Csv.RowNames), a.Csv.FirstDataLine));
         Assert.Equal(firstLine > 1 || rowNames != "", a.Csv.Remarks.Count > 0);
     }
 
@@ -94,7 +95,8 @@ public class CsvTests
         foreach (var (rows, columns) in ((int, int)[])[(20_000, 3), (3, 100_000)])
         {
             string Line(int i) => $"r{i};{string.Join(';', Enumerable.Range(0, columns).Select(j => $"{i + j},5"))}";
-            var text = $"id{string.Concat(Enumerable.Repeat(";x", columns))}\r\n{string.Join("\r\n", Enumerable.Range(0, rows).Select(Line))}";
+            var text =
+                $"id{string.Concat(Enumerable.Repeat(";x", columns))}\r\n{string.Join("\r\n", Enumerable.Range(0, rows).Select(Line))}";
             Files.Same(Naive.Of(rows, columns, (i, j) => i + j + 0.5), Files.Read(text));
             Check.Throws<MatrixFormatException>($"Line {rows + 2}: in column 2", () => Files.Read($"{text}\r\nr;?"));
         }

@@ -15,7 +15,8 @@ internal static class Files
         [.. rows.Split(';').Select(row => row.Split(' ').Select(x => (Complex)double.Parse(x, CultureInfo.InvariantCulture)).ToArray())]);
 
     public static MatrixData Read(string text, MatrixReadOptions options = default) => Read(
-        Encoding.UTF8.GetBytes(text), text.StartsWith("%%", StringComparison.Ordinal) ? MatrixFormat.MatrixMarket : MatrixFormat.Csv, options);
+        Encoding.UTF8.GetBytes(text), text.StartsWith("%%", StringComparison.Ordinal) ? MatrixFormat.MatrixMarket : MatrixFormat.Csv,
+        options);
 
     public static MatrixData Read(byte[] bytes, MatrixFormat format, MatrixReadOptions options = default) =>
         MatrixFile.Read(new MemoryStream(bytes), format, options);

@@ -10,7 +10,8 @@ public class HostileFileTests
     private const int Megabyte = 1 << 20;
 
     private static readonly string[] Words =
-        ["0", "-1", "2147483647", "99999999999", "1e999", "nan", "\"", "\n", "\r", " ", ",", ";", "%", "#", "\0", "()", "é", "pattern", "array"];
+        ["0", "-1", "2147483647", "99999999999", "1e999", "nan", "\"", "\n", "\r", " ", ",", ";", "%", "#", "\0", "()", "é", "pattern",
+            "array"];
 
     public static TheoryData<int> Samples => [.. Enumerable.Range(0, Sound.Length)];
 
@@ -49,7 +50,8 @@ public class HostileFileTests
         var refused = Enumerable.Range(0, 500).Count(_ =>
         {
             long[] Vary(params long[] values) =>
-                [.. values.Select(value => random.Next(12) > 0 ? value : random.GetItems<long>([-1, 0, 1, 3, int.MaxValue, int.MinValue], 1)[0])];
+                [.. values.Select(
+                    value => random.Next(12) > 0 ? value : random.GetItems<long>([-1, 0, 1, 3, int.MaxValue, int.MinValue], 1)[0])];
             var (isBlocks, data) = (format == "bsr", Npy("|u1", shape, [1, 2, 3, 4]));
             var archive = Sparse(
                 format, Vary(2, 4), ("data", random.Next(4) == 0 ? Mutate(data, random) : data), ("offsets", Integers(Vary(0, -1))),
@@ -64,7 +66,8 @@ public class HostileFileTests
     public void GzipThatIsCutAnywhereIsRefusedAndSeveralMembersAreRead()
     {
         var packed = Gzip(Text(string.Concat(Enumerable.Range(0, 100).Select(i => $"{i * i}\n"))));
-        Assert.All(Enumerable.Range(2, packed.Length - 2), cut => Refused("gzip data is cut", 1, () => Read(packed[..cut], MatrixFormat.Csv)));
+        Assert.All(
+            Enumerable.Range(2, packed.Length - 2), cut => Refused("gzip data is cut", 1, () => Read(packed[..cut], MatrixFormat.Csv)));
         Assert.Equal(200, Read([.. packed, .. packed], MatrixFormat.Csv).Rows);
         Assert.Equal(100, Read([.. packed, 0, 0, 0, 0], MatrixFormat.Csv).Rows);
 

@@ -75,7 +75,8 @@ public class TextFileTests
     {
         const int Count = 300_000;
         string[] lines = [Banner + "array real general", $"{Count} 1", .. Enumerable.Range(0, Count).Select(i => $"{i}")];
-        Assert.True(Files.Read(string.Join(end, lines)).ToDense<double>().Data.SequenceEqual(Enumerable.Range(0, Count).Select(i => 1.0 * i)));
+        Assert.True(
+            Files.Read(string.Join(end, lines)).ToDense<double>().Data.SequenceEqual(Enumerable.Range(0, Count).Select(i => 1.0 * i)));
 
         lines[1] = "150000 1";
         Check.Throws<MatrixFormatException>("Line 150003: there are more", () => Files.Read(string.Join(end, lines)));
@@ -89,7 +90,8 @@ public class TextFileTests
     public void NumbersOfAnyLengthAreRoundedCorrectly()
     {
         var random = new Random(7);
-        string Digits(int most) => random.GetString(random.Next(3) switch { 0 => "0123456789", 1 => "00000005", _ => "49999999" }, random.Next(most));
+        string Digits(int most) =>
+            random.GetString(random.Next(3) switch { 0 => "0123456789", 1 => "00000005", _ => "49999999" }, random.Next(most));
         string[] numbers =
         [
             "9007199254740993", "9007199254740993.0000000000000000000001", "2.4703282292062327e-324", "2.4703282292062328e-324", "1e-400",
@@ -99,7 +101,8 @@ public class TextFileTests
         long[] expected = [.. numbers.Select(number => BitConverter.DoubleToInt64Bits(double.Parse(number, CultureInfo.InvariantCulture)))];
         foreach (var start in (string[])["", $"{Banner}array real general\n{numbers.Length} 1\n"])
         {
-            Assert.Equal(expected, Files.Read(start + string.Join('\n', numbers)).ToDense<double>().Data.Select(BitConverter.DoubleToInt64Bits));
+            Assert.Equal(
+                expected, Files.Read(start + string.Join('\n', numbers)).ToDense<double>().Data.Select(BitConverter.DoubleToInt64Bits));
         }
     }
 

@@ -137,7 +137,8 @@ public sealed class WriterTests : IDisposable
         {
             T[] listed = [.. all.Select(at => a[at.I, at.J])];
             MatrixFile.Write(
-                _folder[name], SparseMatrix.FromTriplets<T>(rows, columns, [.. all.Select(at => at.I)], [.. all.Select(at => at.J)], listed, layout));
+                _folder[name],
+                SparseMatrix.FromTriplets<T>(rows, columns, [.. all.Select(at => at.I)], [.. all.Select(at => at.J)], listed, layout));
         }
 
         var read = MatrixFile.Read(_folder[name]).ToDense<T>();

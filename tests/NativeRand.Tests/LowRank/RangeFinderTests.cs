@@ -29,7 +29,8 @@ public abstract class RangeFinderTests<T>
     {
         var values = Svds.Spectrum(spectrum, 60);
         double[] excess =
-            [.. ((int[])[0, 1, 3, 16]).Select(q => Enumerable.Range(0, 3).Average(seed => Residual(values, Rank, q, seed).SingularValues()[0] / values[Rank]))];
+            [.. ((int[])[0, 1, 3, 16]).Select(
+                q => Enumerable.Range(0, 3).Average(seed => Residual(values, Rank, q, seed).SingularValues()[0] / values[Rank]))];
         Assert.InRange(excess[0], 1.5, double.MaxValue);
         Assert.All(excess.Zip(excess[1..]), pair => Check.AtMost(pair.Second, pair.First + 1e-3));
         Assert.InRange(excess[^1], 0.999, 1.02);

@@ -29,7 +29,8 @@ public abstract class ApproximateProductTests<T>
         var (a, b, exact, samples) = (A.To<T>(), B.To<T>(), A * B, ApproximateProduct.SampleSize(0.35, 0.1, kind));
         var misses = Enumerable.Range(0, 20).Count(seed =>
             !(
-                (Naive.Of(ApproximateProduct.Multiply(a, b, samples, new() { Sketch = kind, Seed = seed }).Product) - exact).Norm <= 0.35 * A.Norm * B.Norm));
+                (Naive.Of(ApproximateProduct.Multiply(a, b, samples, new() { Sketch = kind, Seed = seed }).Product) - exact)
+                    .Norm <= 0.35 * A.Norm * B.Norm));
         Assert.InRange(misses, 0, 2);
     });
 
