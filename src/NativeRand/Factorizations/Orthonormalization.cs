@@ -20,6 +20,11 @@ internal static class Orthonormalization
     /// <summary>Two passes are usual, and four suffice for a block that lies wholly inside the basis.</summary>
     private const int MostPasses = 10;
 
+    /// <summary>
+    /// If the basis spans all the coordinates that a block occupies, even its rounding lies inside, and only noise gets it out.
+    /// </summary>
+    private const int StuckPass = 4;
+
     /// <summary>Overwrites W with Q, where W = Q·R.</summary>
     /// <param name="w">The block, with at least as many rows as columns.</param>
     /// <param name="r">Receives the upper triangular factor. Column-major.</param>
@@ -86,7 +91,7 @@ internal static class Orthonormalization
             Products.Multiply(removed, r, along, workspace, beta: 1);
 
             bool isDone;
-            if (CholeskyQr.TryPass(w, factor, inverse, workspace, split))
+            if (pass != StuckPass && CholeskyQr.TryPass(w, factor, inverse, workspace, split))
             {
                 // What was removed passes the basis's own error on, so it must be smaller than what remains.
                 isDone = CholeskyQr.Amplification<T>(factor, inverse) <= allowed && CholeskyQr.Amplification<T>(removed, inverse) <= 0.5;

@@ -37,6 +37,12 @@ internal readonly ref struct RidgeMatrix<T>
     public void Step(ReadOnlyMatrixSpan<T> x, MatrixSpan<T> u, MatrixSpan<T> z, Span<double> norms)
     {
         Cancellation.Current.ThrowIfCancellationRequested();
+        if (double.IsNaN(Matrices.MaxAbs(x, _workspace)))
+        {
+            throw new ArgumentException(
+                $"The solution for a b of norm 1 is beyond the range of {typeof(T).Name}. Scale the smallest columns of the matrix up.");
+        }
+
         _passes += A.Local.ApplyNormal(x, u.FirstRows(A.Rows), z, _workspace);
         Kernels.Columns.Norms<T>(u.FirstRows(A.Rows), norms, _workspace);
         A.AddUp(z, _workspace, norms);

@@ -54,12 +54,7 @@ internal sealed class Case<T>
 
     public DenseMatrix<T> Dense(Naive a) => (Scale * a).To<T>(Layout);
 
-    public ILinearOperator<T> Stored(Naive a) => Random.Next(4) switch
-    {
-        0 => (Scale * a).ToSparse<T>(Layout),
-        1 => Hierarchical.Oracle.Hide(Dense(a).AsOperator()),
-        _ => Dense(a).AsOperator(),
-    };
+    public ILinearOperator<T> Stored(Naive a) => Pick(Harness.Storages<T>(Scale * a));
 
     public Naive Unscaled(DenseMatrix<T> factor) => 1 / Scale * Naive.Of(factor);
 

@@ -17,25 +17,22 @@ public class SoakTests(ITestOutputHelper output)
     {
         int[] range = [.. $"{Environment.GetEnvironmentVariable("NATIVERAND_SOAK") ?? "540"} 0".Split(
             ' ').Select(word => int.Parse(word, CultureInfo.InvariantCulture))];
-        var (failures, cancelled, half) = (new ConcurrentQueue<string>(), 0, range[0] / 2);
+        var (failures, cancelled, refused, half) = (new ConcurrentQueue<string>(), 0, 0, range[0] / 2);
         var before = Run(range[1], half);
         var after = Run(range[1] + half, range[0] - half);
         output.WriteLine(
-            $"{range[0]} cases, {cancelled} cancelled. Native memory: {before >> 20} MiB halfway, {after >> 20} MiB at the end.");
+            $"{range[0]} cases, {cancelled} cancelled, {refused} beyond the range of float. " +
+            $"Native memory: {before >> 20} MiB halfway, {after >> 20} MiB at the end.");
         Assert.True(failures.IsEmpty, $"{failures.Count} failed:\n{string.Join('\n', failures.Take(200).Order())}");
         Check.AtMost(after - before, MostGrowth);
+        Check.AtMost(refused, 1 + (range[0] / 1000));
 
         long Run(int first, int count)
         {
             Parallel.For(first, first + count, new() { MaxDegreeOfParallelism = Callers }, seed =>
             {
                 using var source = new CancellationTokenSource(seed % 7 == 0 ? seed / 7 % 4 : Timeout.Infinite);
-                var family = (seed / 54 % 3) switch
-                {
-                    0 => Family<float>(seed, source.Token),
-                    1 => Family<double>(seed, source.Token),
-                    _ => Family<Complex>(seed, source.Token),
-                };
+                var family = Family(seed, source.Token);
                 try
                 {
                     family();
@@ -44,6 +41,10 @@ public class SoakTests(ITestOutputHelper output)
                 {
                     Interlocked.Increment(ref cancelled);
                 }
+                catch (ArgumentException refusal) when (refusal.Message.Contains("beyond the range of Single"))
+{
+    Interlocked.Increment(ref refused);
+}
                 catch (Exception failure)
                 {
                     failures.Enqueue(
@@ -53,6 +54,19 @@ public class SoakTests(ITestOutputHelper output)
             return NativeBytes();
         }
     }
+
+    [Fact]
+    public void AKrylovBlockWhoseRoundingLiesInsideTheBasisGetsOut() => Family(14904, default)();
+
+    [Fact]
+    public void SubnormalColumnsAreRefusedForTheirSolution() => Check.Throws<ArgumentException>("smallest columns", Family(15909, default));
+
+    private static Action Family(int seed, CancellationToken token) => (seed / 54 % 3) switch
+    {
+        0 => Family<float>(seed, token),
+        1 => Family<double>(seed, token),
+        _ => Family<Complex>(seed, token),
+    };
 
     private static Action Family<T>(int seed, CancellationToken token)
         where T : unmanaged, INumberBase<T>
