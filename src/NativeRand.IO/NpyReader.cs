@@ -29,7 +29,7 @@ internal static class NpyReader
         }
 
         // A stream of unknown length must deliver its data before memory is set aside for more.
-        var values = GC.AllocateUninitializedArray<T>((int)(stream.CanSeek ? count : Math.Min(count, Batch)));
+        var values = stream.CanSeek ? new DenseMatrix<T>(header.Rows, header.Columns).Data : new T[Math.Min(count, Batch)];
         var stored = new byte[Math.Min(count, Batch) * elements.Size];
         for (long done = 0; done < count; done += Batch)
         {

@@ -9,9 +9,7 @@ public sealed class DenseMatrix<T>
     /// <summary>Allocates a matrix of zeros.</summary>
     /// <exception cref="ArgumentOutOfRangeException">A size is negative, or the entries would not fit one array.</exception>
     public DenseMatrix(int rows, int columns, MatrixLayout layout = MatrixLayout.ColumnMajor)
-        : this(new T[Length(rows, columns)], rows, columns, layout)
-    {
-    }
+        : this(new T[Length(rows, columns)], rows, columns, layout) => HugePages.Advise<T>(Data);
 
     /// <summary>Adopts an array of exactly <paramref name="rows"/> × <paramref name="columns"/> entries, without copying it.</summary>
     /// <exception cref="ArgumentException">The array has another length.</exception>
