@@ -61,7 +61,7 @@ internal static unsafe class Request
     private static ConvergenceReport Run<T>(Routine routine, void** p)
         where T : unmanaged, INumberBase<T>
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var routines = new Routines<T>(workspace);
         switch (routine)
         {

@@ -12,12 +12,26 @@ public sealed unsafe class Workspace : IDisposable
     /// <summary>A cache line, and the widest vector.</summary>
     private const int Alignment = 64;
 
+    /// <summary>
+    /// The most memory that stays with the process between allocating calls. Small problems otherwise spend their time on page faults.
+    /// </summary>
+    private const long MostSpareBytes = 16 << 20;
+
+    private static List<(nint Address, long Bytes)>? _spare;
+
     // A stack of blocks, each as large as the largest request made at its height. A repeated call makes the same requests
     // at the same heights, so it finds them all in place, and growing one block never moves another.
-    private readonly List<(nint Address, long Bytes)> _blocks = [];
+    private readonly List<(nint Address, long Bytes)> _blocks;
+    private readonly bool _isTemporary;
     private int _height;
     private int _openScopes;
     private int _owner = Free;
+
+    /// <summary>Starts without memory.</summary>
+    public Workspace() => _blocks = [];
+
+    private Workspace(List<(nint Address, long Bytes)> blocks) =>
+        (_blocks, _isTemporary, ReservedBytes) = (blocks, true, blocks.Sum(block => block.Bytes));
 
     /// <summary>Frees the memory of a workspace that was never disposed.</summary>
     ~Workspace() => FreeBlocks();
@@ -32,13 +46,24 @@ public sealed unsafe class Workspace : IDisposable
         switch (Interlocked.CompareExchange(ref _owner, Disposed, Free))
         {
             case Free:
-                FreeBlocks();
+                if (_isTemporary && ReservedBytes <= MostSpareBytes && Interlocked.CompareExchange(ref _spare, _blocks, null) is null)
+                {
+                    ReservedBytes = 0;
+                }
+                else
+                {
+                    FreeBlocks();
+                }
+
                 GC.SuppressFinalize(this);
                 break;
             case not Disposed:
                 throw new InvalidOperationException("The workspace is in use. Dispose it after the call has returned.");
         }
     }
+
+    /// <summary>A workspace for one call, which takes over the memory of the last such.</summary>
+    internal static Workspace Temporary() => new(Interlocked.Exchange(ref _spare, null) ?? []);
 
     /// <summary>Opens a scope. What is taken from it is given back when it is disposed.</summary>
     internal Scratch Scope()

@@ -138,7 +138,7 @@ public static class PivotedQr
     private static PivotedQrResult<T> Allocate<T>(ReadOnlyMatrixSpan<T> a, PivotedQrOptions options)
         where T : unmanaged, INumberBase<T>
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var (factors, pivots, tau) = (DenseMatrix<T>.ForResult(a.Rows, a.Columns), new int[a.Columns], new T[Math.Min(a.Rows, a.Columns)]);
         Scalar.RequireSupported<T>();
         Matrices.Copy<T>(a, factors);

@@ -25,7 +25,7 @@ public sealed class PivotedQrResult<T>
     /// <summary>Forms Q: min(m, n) orthonormal columns, or as many as the rank if a rank or a tolerance was set.</summary>
     public DenseMatrix<T> FormQ()
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var q = DenseMatrix<T>.ForResult(Factors.Rows, _steps);
         PivotedQr.FormQ<T>(Factors, Tau, q, workspace);
         return q;
@@ -43,7 +43,7 @@ public sealed class PivotedQrResult<T>
     /// <exception cref="ArgumentException">B has the wrong number of rows, or is not finite.</exception>
     public DenseMatrix<T> Solve(ReadOnlyMatrixSpan<T> b)
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var x = DenseMatrix<T>.ForResult(Factors.Columns, b.Columns);
         PivotedQr.Solve<T>(Factors, Pivots, Tau, Report.Rank, b, x, workspace);
         return x;

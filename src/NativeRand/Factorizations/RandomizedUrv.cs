@@ -56,7 +56,7 @@ public static class RandomizedUrv
     private static UrvResult<T> Allocate<T>(ReadOnlyMatrixSpan<T> a, UrvOptions options)
         where T : unmanaged, INumberBase<T>
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var (m, n, order) = (a.Rows, a.Columns, Math.Min(a.Rows, a.Columns));
         var (u, r, v) = (DenseMatrix<T>.ForResult(m, order), DenseMatrix<T>.ForResult(order, n), DenseMatrix<T>.ForResult(n, n));
         return new(u, r, v, Run<T>(a, u, r, v, workspace, options));

@@ -54,7 +54,7 @@ public static class RandomizedUtv
         where T : unmanaged, INumberBase<T>
     {
         options.Validate<T>();
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var steps = Steps(a.Rows, a.Columns, options);
         var t = DenseMatrix<T>.ForResult(a.Rows, a.Columns);
         var u = options.SkipU ? new(0, 0) : DenseMatrix<T>.ForResult(a.Rows, steps);

@@ -20,7 +20,7 @@ public static class KMeans
         where T : unmanaged, INumberBase<T>
     {
         RequireClusters(clusters, points.Rows, nameof(clusters));
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var (centers, labels) = (new DenseMatrix<T>(clusters, points.Columns, MatrixLayout.RowMajor), new int[points.Rows]);
         var report = Cluster(points, centers.Span, labels, out var inertia, workspace, options);
         return new(centers, labels, inertia, report);

@@ -48,7 +48,7 @@ public sealed class LaplacianSolver
     public LaplacianResult<T> Solve<T>(ReadOnlyMatrixSpan<T> b, IterationOptions options = default)
         where T : unmanaged, INumberBase<T>
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var x = DenseMatrix<T>.ForResult(b.Rows, b.Columns);
         var report = Solve(b, x.Span, out var imbalance, workspace, options);
         return new(x, imbalance, report);

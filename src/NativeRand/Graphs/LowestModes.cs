@@ -39,7 +39,7 @@ internal sealed class LowestModes : SymmetricOperator
         ArgumentOutOfRangeException.ThrowIfGreaterThan(dimension, Math.Max(0, roots.Count(root => root > 0) - 1));
         Require.Fraction(options.ValueTolerance);
         using var cancellation = Cancellation.Observe(options.CancellationToken);
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var nullSpace = new ComponentBasis(graph.Components.ToArray(), graph.ComponentCount, [.. roots]);
         var (values, vectors) = (new double[dimension], new DenseMatrix<double>(roots.Length, dimension));
         var known = Math.Clamp(nullSpace.Dimension - 1, 0, dimension);

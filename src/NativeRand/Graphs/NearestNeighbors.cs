@@ -14,7 +14,7 @@ public static class NearestNeighbors
         where T : unmanaged, INumberBase<T>
     {
         RequireCount(count, points.Rows, nameof(count));
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var indices = new DenseMatrix<int>(points.Rows, count, MatrixLayout.RowMajor);
         var distances = new DenseMatrix<double>(points.Rows, count, MatrixLayout.RowMajor);
         return new(indices, distances, Find(points, indices, distances, workspace, options));

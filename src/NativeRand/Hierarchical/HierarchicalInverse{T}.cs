@@ -86,7 +86,7 @@ public sealed class HierarchicalInverse<T> : ILinearOperator<T>
     private DenseMatrix<T> Allocate(ReadOnlyMatrixSpan<T> b, bool adjoint)
     {
         Require.Shape(b, Rows, b.Columns);
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var x = DenseMatrix<T>.ForResult(Rows, b.Columns);
         _factors.Solve(b, x, adjoint, workspace);
         if (double.IsNaN(Matrices.MaxAbs<T>(x, workspace)))

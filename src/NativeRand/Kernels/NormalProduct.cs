@@ -16,10 +16,10 @@ internal static unsafe class NormalProduct
     private const int Stretch = 2048;
 
     /// <summary>How far ahead of the line in hand to prefetch.</summary>
-    private const int AheadBytes = 4096;
+    private const int AheadBytes = 8192;
 
     /// <summary>The piece of each column that is read at a time: long enough to stream, yet all pieces stay in the cache.</summary>
-    private const int PieceBytes = 4096;
+    private const int PieceBytes = 1024;
 
     public static void Run<T>(Operand<T> a, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> u, MatrixSpan<T> z, Workspace workspace)
         where T : unmanaged, INumberBase<T>

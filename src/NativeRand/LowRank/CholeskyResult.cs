@@ -20,7 +20,7 @@ public sealed class CholeskyResult<T>
     /// <summary>The eigenpairs of F·Fᴴ, such as for <see cref="Nystrom.Preconditioner"/>.</summary>
     public EigenResult<T> ToEigen()
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         using var scratch = workspace.Scope();
         var (values, vectors) = (new double[Factor.Columns], DenseMatrix<T>.ForResult(Factor.Rows, Factor.Columns));
         Nystrom.FromFactor(scratch.Copy<T>(Factor), new(values, vectors), workspace);

@@ -63,7 +63,7 @@ public static class CurDecomposition
     private static CurResult<T> AtRank<T>(AnyMatrix<T> a, int rank, SkeletonOptions options)
         where T : unmanaged, INumberBase<T>
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var cur = FromSkeleton(a, InterpolativeDecomposition.Allocate(a, rank, null, InterpolativeSide.Both, options), workspace);
         using var scratch = workspace.Scope();
         var input = new CheckedOperator<T>(a, scratch, workspace);
@@ -79,7 +79,7 @@ public static class CurDecomposition
         where T : unmanaged, INumberBase<T>
     {
         tolerance.Validate();
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var measure = new NormOptions { Norm = tolerance.Norm, Seed = ~options.Seed, CancellationToken = options.CancellationToken };
         var norm = NormEstimator.Run(a, null, measure, workspace);
         var (limit, passes) = (tolerance.IsAbsolute ? tolerance.Value : tolerance.Value * norm.Value, norm.Report.Passes);

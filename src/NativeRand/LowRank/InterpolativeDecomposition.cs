@@ -98,7 +98,7 @@ public static class InterpolativeDecomposition
     {
         Require.Defined(side);
         Require.Rank(rank, a.Rows, a.Columns);
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var (chosen, z, report) = ByColumns(side == InterpolativeSide.Rows ? a.Adjoint : a, rank, tolerance, options, workspace);
         if (side != InterpolativeSide.Both)
         {

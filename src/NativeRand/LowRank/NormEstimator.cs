@@ -69,7 +69,7 @@ public static class NormEstimator
             new AnyMatrix<T>(approximation).RequireShape(a.Rows, a.Columns, nameof(approximation));
         }
 
-        using var own = workspace is null ? new Workspace() : null;
+        using var own = workspace is null ? Workspace.Temporary() : null;
         using var cancellation = Cancellation.Observe(options.CancellationToken);
         using var scratch = (workspace ??= own!).Scope();
         var residual = new Residual<T>(new(a, scratch, workspace), workspace) { Approximation = approximation };

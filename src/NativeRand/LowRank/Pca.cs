@@ -139,7 +139,7 @@ public static class Pca
     {
         Require.Fraction(varianceFraction ?? 0.5, nameof(varianceFraction));
         using var cancellation = Cancellation.Observe(options.Svd.CancellationToken);
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         using var scratch = workspace.Scope();
         return new(new(a, rank, varianceFraction ?? 0, options, scratch, workspace), a.Rows, workspace);
     }

@@ -63,7 +63,7 @@ public sealed class PcaResult<T>
     public DenseMatrix<T> InverseTransform(ReadOnlyMatrixSpan<T> scores)
     {
         Require.Shape(scores, scores.Rows, Components.Rows);
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         using var scratch = workspace.Scope();
         DenseInput.RequireFiniteNorm(scores, nameof(scores), workspace);
         var axes = scratch.Copy<T>(Components);
@@ -83,7 +83,7 @@ public sealed class PcaResult<T>
     private DenseMatrix<T> Transform(AnyMatrix<T> a)
     {
         a.RequireShape(a.Rows, Mean.Length, nameof(a));
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         using var scratch = workspace.Scope();
         var centring = new Centring<T> { Mean = Mean, Remainder = _remainder, Scales = _factors, IsExplicit = _isExplicit };
         var features = new Features<T> { Centring = centring, Spreads = _spreads, Count = _count };

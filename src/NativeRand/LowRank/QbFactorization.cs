@@ -70,7 +70,7 @@ public static class QbFactorization
         where T : unmanaged, INumberBase<T>
     {
         Require.Rank(columns, a.Rows, a.Columns);
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var (q, b) = (DenseMatrix<T>.ForResult(a.Rows, columns), DenseMatrix<T>.ForResult(columns, a.Columns));
         return new(q, b, Run<T>(a, q, b, workspace, options));
     }

@@ -25,7 +25,7 @@ public static class RandomizedCholesky
     {
         ArgumentOutOfRangeException.ThrowIfNegative(order);
         Require.Rank(rank, order, order);
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var (factor, pivots) = (DenseMatrix<T>.ForResult(order, rank), new int[rank]);
         var report = Compute(entries, factor.Span, pivots, workspace, options);
         return new(report.Rank == rank ? factor : new(factor.Span.FirstColumns(report.Rank)), pivots[..report.Rank], report);

@@ -73,7 +73,7 @@ public static class RandomizedEigen
         where T : unmanaged, INumberBase<T>
     {
         Require.Rank(rank, a.Rows, a.Columns);
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var (values, vectors) = (new double[rank], DenseMatrix<T>.ForResult(a.Rows, rank));
         return new(values, vectors, Run(a, new(values, vectors), workspace, options));
     }

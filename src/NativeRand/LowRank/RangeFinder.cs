@@ -99,7 +99,7 @@ public static class RangeFinder
         where T : unmanaged, INumberBase<T>
     {
         Require.Rank(columns, a.Rows, a.Columns);
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var q = DenseMatrix<T>.ForResult(a.Rows, columns);
         return new(q, Run<T>(a, q, b: default, workspace, options));
     }

@@ -94,7 +94,7 @@ public sealed class StreamingSketch<T>
     {
         var k = Checked(rank ?? Rank);
         var (u, values, v) = (DenseMatrix<T>.ForResult(Rows, k), new double[k], DenseMatrix<T>.ForResult(Columns, k));
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         using var scratch = workspace.Scope();
         return new(u, values, v, Reconstruct(scratch, workspace).Svd(new(u, values, v)));
     }
@@ -111,7 +111,7 @@ public sealed class StreamingSketch<T>
             ? Checked(rank ?? Rank)
             : throw new InvalidOperationException($"A {Rows}×{Columns} matrix has no eigenpairs. Use Svd.");
         var (values, vectors) = (new double[k], DenseMatrix<T>.ForResult(Rows, k));
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         using var scratch = workspace.Scope();
         return new(values, vectors, Reconstruct(scratch, workspace).Eigen(new(values, vectors)));
     }
@@ -125,7 +125,7 @@ public sealed class StreamingSketch<T>
                 nameof(block));
         }
 
-        using var own = workspace is null ? new Workspace() : null;
+        using var own = workspace is null ? Workspace.Temporary() : null;
         using var scratch = (workspace ??= own!).Scope();
         var (rows, columns) = (new Interval(row, block.Rows), new Interval(column, block.Columns));
         ReadOnlyMatrixSpan<T> omega = _omega.Span.RowBlock(columns), psi = _psi.Span.RowBlock(rows);
@@ -157,7 +157,7 @@ public sealed class StreamingSketch<T>
     /// <summary>Adds the matrices that the other processes have seen.</summary>
     internal void MergeAcross(IReduction peers)
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         new RowSplit(peers, 0, 0).Sum(_range.Span, workspace);
         new RowSplit(peers, 0, 0).Sum(_corange.Span, workspace);
     }

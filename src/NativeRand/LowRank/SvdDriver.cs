@@ -11,7 +11,7 @@ internal static class SvdDriver
         where T : unmanaged, INumberBase<T>
     {
         Require.Rank(rank, a.TotalRows, a.Columns);
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var (u, singularValues, v) = (DenseMatrix<T>.ForResult(a.Rows, rank), new double[rank], DenseMatrix<T>.ForResult(a.Columns, rank));
         return new(u, singularValues, v, Run(a, new(u, singularValues, v), workspace, options));
     }
@@ -19,7 +19,7 @@ internal static class SvdDriver
     public static SvdResult<T> Allocate<T>(AnyMatrix<T> a, ErrorTolerance tolerance, SvdOptions options)
         where T : unmanaged, INumberBase<T>
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         using var scratch = workspace.Scope();
         var svd = Within(a, tolerance, options, scratch, workspace, out var report);
         var result = new SvdResult<T>(

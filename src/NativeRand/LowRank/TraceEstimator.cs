@@ -28,7 +28,7 @@ public static class TraceEstimator
         matrix.RequireShape(matrix.Rows, matrix.Rows, nameof(a));
         ArgumentOutOfRangeException.ThrowIfLessThan(products, LeastProducts);
         Require.Defined(options.Method);
-        using var own = workspace is null ? new Workspace() : null;
+        using var own = workspace is null ? Workspace.Temporary() : null;
         using var cancellation = Cancellation.Observe(options.CancellationToken);
         using var scratch = (workspace ??= own!).Scope();
 

@@ -146,7 +146,7 @@ internal readonly unsafe ref struct Panels<T>
     /// <summary>Throws with the position of an entry that is NaN or infinite, if there is one.</summary>
     public void RequireFinite(string name, long firstRow)
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         using var scratch = workspace.Scope();
         var (all, buffers) = (new Interval(0, Count), Buffers(1, scratch));
         foreach (var panel in all.Chunks(Height))

@@ -146,7 +146,7 @@ public static class ApproximateProduct
     private static ProductResult<T> Allocate<T>(AnyMatrix<T> a, AnyMatrix<T> b, bool isGram, int samples, SketchOptions options)
         where T : unmanaged, INumberBase<T>
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var product = DenseMatrix<T>.ForResult(a.Rows, b.Columns);
         return new(product, SketchedProduct.Run<T>(a, b, isGram, samples, product, workspace, options));
     }

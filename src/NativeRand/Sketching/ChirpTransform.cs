@@ -28,7 +28,7 @@ internal sealed class ChirpTransform
             _response[j] = _response[(_response.Length - j) % _response.Length] = Complex.Conjugate(_chirp[j]);
         }
 
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         Fft.PowerOfTwo(_tables, MatrixSpan.ColumnMajor<Complex>(_response, _response.Length, 1), inverse: false, workspace);
     }
 

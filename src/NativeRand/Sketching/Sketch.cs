@@ -90,7 +90,7 @@ public readonly struct Sketch
     public static Sketch FromWeights(int size, ReadOnlySpan<double> weights, long seed = 0)
     {
         RequireSize(size);
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var drawn = new Sample[size];
         Sampling.DrawByWeight(weights, new((ulong)seed), drawn, workspace);
         return new()
@@ -122,7 +122,7 @@ public readonly struct Sketch
         where T : unmanaged, INumberBase<T>
     {
         RequireUsable<T>("sketch");
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var entries = new DenseMatrix<T>(Size, (int)Math.Min(Length, int.MaxValue), MatrixLayout.RowMajor);
         SketchEntries.FillAdjoint(this, firstOutput: 0, entries.Span.Transpose(), workspace);
         Vectors.Conjugate<T>(entries.Data);

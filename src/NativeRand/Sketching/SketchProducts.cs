@@ -109,7 +109,7 @@ public static class SketchProducts
     private static DenseMatrix<T> Allocate<T>(Sketch sketch, AnyMatrix<T> a, Side side)
         where T : unmanaged, INumberBase<T>
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var result = side == Side.Left ? DenseMatrix<T>.ForResult(sketch.Size, a.Columns) : DenseMatrix<T>.ForResult(a.Rows, sketch.Size);
         Run<T>(sketch, a, side, result, workspace, accumulate: false);
         return result;

@@ -119,7 +119,7 @@ public static class ButterflySolver
     private static SolveResult<T> Allocate<T>(ReadOnlyMatrixSpan<T> a, ReadOnlyMatrixSpan<T> b, ButterflyOptions options)
         where T : unmanaged, INumberBase<T>
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var x = DenseMatrix<T>.ForResult(b.Rows, b.Columns);
         return new(x, Run<T>(a, b, x, workspace, options, out _));
     }

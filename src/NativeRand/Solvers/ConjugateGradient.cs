@@ -22,7 +22,7 @@ public static class ConjugateGradient
         ReadOnlyMatrixSpan<T> guess = default)
         where T : unmanaged, INumberBase<T>
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var x = DenseMatrix<T>.ForResult(b.Rows, b.Columns);
         return new(x, Solve(a, b, x, workspace, options, preconditioner, guess));
     }

@@ -64,7 +64,7 @@ public static class Kaczmarz
     private static SolveResult<T> Allocate<T>(AnyMatrix<T> a, ReadOnlySpan<T> b, KaczmarzOptions options, ReadOnlySpan<T> guess)
         where T : unmanaged, INumberBase<T>
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var x = new DenseMatrix<T>(a.Columns, 1);
         return new(x, Run(a, b, x.Data, workspace, options, guess));
     }

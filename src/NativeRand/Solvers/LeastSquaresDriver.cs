@@ -12,7 +12,7 @@ internal static class LeastSquaresDriver
         LeastSquaresPreconditioner<T>? kept = null)
         where T : unmanaged, INumberBase<T>
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var x = DenseMatrix<T>.ForResult(a.Columns, b.Columns);
         return new(x, Run<T>(a, b, x, workspace, options, guess, kept));
     }

@@ -24,7 +24,7 @@ public sealed class LeastSquaresPreconditioner<T>
     {
         options.Validate<T>(a.Rows, a.Columns);
         using var cancellation = Cancellation.Observe(options.CancellationToken);
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         using var scratch = workspace.Scope();
         var tall = new RidgeMatrix<T>(a.Rows < a.Columns ? a.Adjoint : a, options.Ridge, scratch, workspace);
         options = SketchChoice.Resolve(tall.A, options);

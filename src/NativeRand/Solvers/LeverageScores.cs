@@ -95,7 +95,7 @@ public static class LeverageScores
     private static LeverageResult Allocate<T>(AnyMatrix<T> a, LeverageOptions options)
         where T : unmanaged, INumberBase<T>
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var scores = new double[a.Rows];
         return new(scores, Run(a, scores, workspace, options));
     }

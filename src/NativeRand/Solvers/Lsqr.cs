@@ -24,7 +24,7 @@ public static class Lsqr
         ReadOnlyMatrixSpan<T> guess = default)
         where T : unmanaged, INumberBase<T>
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var x = DenseMatrix<T>.ForResult(new AnyMatrix<T>(a).Columns, b.Columns);
         return new(x, Solve(a, b, x, workspace, options, preconditioner, guess));
     }

@@ -118,7 +118,7 @@ public static class NewtonSchulz
     private static SolveResult<T> Allocate<T>(Goal goal, ReadOnlyMatrixSpan<T> a, IterationOptions options, ReadOnlyMatrixSpan<T> guess)
         where T : unmanaged, INumberBase<T>
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var x = goal == Goal.Polar ? DenseMatrix<T>.ForResult(a.Rows, a.Columns) : DenseMatrix<T>.ForResult(a.Columns, a.Rows);
         return new(x, Run<T>(goal, a, x, workspace, options, guess));
     }

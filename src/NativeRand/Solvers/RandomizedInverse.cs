@@ -50,7 +50,7 @@ public static class RandomizedInverse
     private static SolveResult<T> Allocate<T>(ReadOnlyMatrixSpan<T> a, InversionOptions options, ReadOnlyMatrixSpan<T> guess)
         where T : unmanaged, INumberBase<T>
     {
-        using var workspace = new Workspace();
+        using var workspace = Workspace.Temporary();
         var x = DenseMatrix<T>.ForResult(a.Columns, a.Rows);
         return new(x, Run<T>(a, x, workspace, options, guess));
     }
