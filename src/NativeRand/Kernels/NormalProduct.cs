@@ -19,7 +19,7 @@ internal static unsafe class NormalProduct
     private const int AheadBytes = 8192;
 
     /// <summary>The piece of each column that is read at a time: long enough to stream, yet all pieces stay in the cache.</summary>
-    private const int PieceBytes = 1024;
+    private const int PieceBytes = 2048;
 
     public static void Run<T>(Operand<T> a, ReadOnlyMatrixSpan<T> x, MatrixSpan<T> u, MatrixSpan<T> z, Workspace workspace)
         where T : unmanaged, INumberBase<T>
@@ -97,13 +97,14 @@ internal static unsafe class NormalProduct
             var ahead = stride == n ? AheadBytes / sizeof(T) : stride * Interval.Units(AheadBytes / sizeof(T), (int)n);
             foreach (var rows in new Interval(0, _a.Rows).Chunks(Stretch))
             {
-                for (var i = rows.Start; i <= rows.End; i++)
+                var first = rows.Start + (Scalar.IsComplex<T>() ? 0 : ByFourRows<TVector, TReal>(rows, a, x, term));
+                for (var i = first; first < rows.End && i <= rows.End; i++)
                 {
                     var row = a + (i * stride);
                     for (var k = 0; k < _x.Columns; k++)
                     {
                         T* weights = x + (k * _x.ColumnStride), target = term + (k * n);
-                        if (i == rows.Start)
+                        if (i == first)
                         {
                             _u[i, k] += step.Dot(row, weights, n, row + ahead);
                         }
@@ -123,6 +124,38 @@ internal static unsafe class NormalProduct
             }
         }
 
+        /// <summary>
+        /// Does the leading rows of a real matrix in fours, and returns how many. The first step adds nothing, and the last keeps no
+        /// product.
+        /// </summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private int ByFourRows<TVector, TReal>(Interval rows, T* a, T* x, T* term)
+            where TVector : unmanaged, ISimd<TVector, TReal>
+            where TReal : unmanaged, IBinaryFloatingPointIeee754<TReal>
+        {
+            nint n = _a.Columns, stride = _a.View.LeadingDimension;
+            var (count, ahead) = (rows.Length & ~3, 4 * stride * Interval.Units(AheadBytes / sizeof(T) / 4, (int)n));
+            var spare = stackalloc TReal[4];
+            fixed (T* u = &_u.Origin)
+            {
+                for (int i = rows.Start, end = i + count; count > 0 && i <= end; i += 4)
+                {
+                    var (before, now) = (Math.Max(i - 4, rows.Start), Math.Min(i, end - 4));
+                    for (var k = 0; k < _x.Columns; k++)
+                    {
+                        var column = (TReal*)(u + (k * _u.ColumnStride));
+                        new Span<TReal>(spare, 4).Clear();
+                        FourLineStep<TVector, TReal>.Run(
+                            (TReal*)(a + (before * stride)), i > rows.Start ? column + before : spare, (TReal*)(term + (k * n)),
+                            (TReal*)(a + (now * stride)), (TReal*)(x + (k * _x.ColumnStride)), i < end ? column + now : spare,
+                            stride, n, (TReal*)(a + (now * stride) + ahead));
+                    }
+                }
+            }
+
+            return count;
+        }
+
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private void ByColumns<TVector, TReal>(LineStep<T, TVector, TReal> step, T* a, T* u)
             where TVector : unmanaged, ISimd<TVector, TReal>
@@ -132,7 +165,21 @@ internal static unsafe class NormalProduct
             for (nint start = 0, before = 0; before > 0 || start < _a.Rows; start += before)
             {
                 var length = Math.Min(height, _a.Rows - start);
-                for (var j = 0; j < _a.Columns; j++)
+                var j = 0;
+                for (; !Scalar.IsComplex<T>() && length == before && j + 4 <= _a.Columns; j += 4)
+                {
+                    var (reach, piece) = (Math.Max(4, ahead), (nint)(a + (j * stride) + start));
+                    var upcoming = j + reach < _a.Columns ? reach * stride : ((reach - _a.Columns) * stride) + height;
+                    for (var k = 0; k < _x.Columns; k++)
+                    {
+                        var target = (TReal*)(u + (k * _u.ColumnStride) + start);
+                        FourLineStep<TVector, TReal>.Run(
+                            (TReal*)piece, (TReal*)Unsafe.AsPointer(in _x[j, k]), target, (TReal*)piece - before, target - before,
+                            (TReal*)Unsafe.AsPointer(ref _total[j, k]), stride, length, (TReal*)piece + upcoming);
+                    }
+                }
+
+                for (; j < _a.Columns; j++)
                 {
                     var piece = a + (j * stride) + start;
                     var upcoming = j + ahead < _a.Columns ? piece + (ahead * stride) : piece + ((ahead - _a.Columns) * stride) + height;
