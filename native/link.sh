@@ -1,15 +1,20 @@
 #!/usr/bin/env bash
 # Links Debian's static OpenBLAS and LAPACKE into one private shared library that needs only glibc.
-# Usage: link.sh OUTPUT.so
+# Usage: link.sh OUTPUT.so x64|arm64. For another machine than this one, it needs Debian's cross compiler.
 set -euo pipefail
 
 declare -r output=$1
+case $2 in
+x64) declare -r machine=x86_64 architecture=amd64 ;;
+arm64) declare -r machine=aarch64 architecture=arm64 ;;
+esac
+declare -r compiler=$([[ $(uname -m) == "$machine" ]] && echo cc || echo "$machine-linux-gnu-gcc")
 declare -r here=$(cd "$(dirname "$0")" && pwd)
 declare -r folder=$(dirname "$output")
 # libopenblas-dev stands for any of three builds. Only the pthread one is safe to call from several threads.
 declare -ra packages=(libopenblas-pthread-dev liblapacke-dev)
-declare -r openblas=usr/lib/x86_64-linux-gnu/openblas-pthread/libopenblas.a
-declare -r lapacke=usr/lib/x86_64-linux-gnu/liblapacke.a
+declare -r openblas=usr/lib/$machine-linux-gnu/openblas-pthread/libopenblas.a
+declare -r lapacke=usr/lib/$machine-linux-gnu/liblapacke.a
 
 give_up() {
     echo "error NR0001: $1 On Debian or Ubuntu, run: sudo apt-get update && sudo apt-get install gcc libc6-dev ${packages[*]}." \
@@ -17,19 +22,20 @@ give_up() {
     exit 1
 }
 
-has_compiler() { echo '#include <string.h>' | cc -E - >/dev/null 2>&1; }
+has_compiler() { echo '#include <string.h>' | "$compiler" -E - >/dev/null 2>&1; }
 
 has_archives() { [[ -f $1/$openblas && -f $1/$lapacke ]]; }
 
 install_compiler() {
-    [[ $EUID -eq 0 ]] && apt-get update -qq &&
+    [[ $EUID -eq 0 && $compiler == cc ]] && apt-get update -qq &&
         DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends gcc libc6-dev >/dev/null
 }
 
 # Needs no privileges, and leaves the system's choice of BLAS as it is.
 unpack_archives() {
     local -r root=$1
-    local -ra apt=(apt-get -qq -o "Dir::State::Lists=$root/lists" -o "Dir::Cache=$root/cache" -o "APT::Sandbox::User=$(id -un)")
+    local -ra apt=(apt-get -qq -o "Dir::State::Lists=$root/lists" -o "Dir::Cache=$root/cache" -o "APT::Sandbox::User=$(id -un)"
+        -o "APT::Architecture=$architecture" -o "APT::Architectures=$architecture" -o Dir::State::status=/dev/null)
     local archive
     mkdir -p "$root/lists/partial" "$root/cache"
     (cd "$root" && "${apt[@]}" update && "${apt[@]}" download "${packages[@]}") >"$root/apt.log" 2>&1 || return 1
@@ -64,7 +70,7 @@ declare -a symbols
 mapfile -t symbols < <(exported_symbols)
 echo "{ global: $(printf '%s; ' "${symbols[@]}") local: *; };" >"$folder/exports.map"
 
-cc -shared -fPIC -O2 -Wall -Wextra -Werror -s -o "$output.$$" "$here/shim.c" \
+"$compiler" -shared -fPIC -O2 -Wall -Wextra -Werror -s -o "$output.$$" "$here/shim.c" \
     "${symbols[@]/#/-Wl,--require-defined=}" "$root/$lapacke" "$root/$openblas" -lm -lpthread \
     -Wl,--version-script="$folder/exports.map",-Bsymbolic,--no-undefined,-z,noexecstack,-soname,"$(basename "$output")" \
     -Wl,--wrap=openblas_num_threads_env,--wrap=xerbla_,--wrap=LAPACKE_xerbla

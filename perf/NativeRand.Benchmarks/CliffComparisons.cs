@@ -10,7 +10,8 @@ namespace NativeRand.Benchmarks;
 /// <summary>The three headline calls away from their best case: small, row-major, complex, and first in a process.</summary>
 internal static class CliffComparisons
 {
-    public static IEnumerable<(string, Action<Peer>)> All => [("cliffs-small", Small), ("cliffs-storage", Storage), ("cliffs-first", _ => First())];
+    public static IEnumerable<(string, Action<Peer>)> All =>
+        [("cliffs-small", Small), ("cliffs-storage", Storage), ("cliffs-first", _ => First())];
 
     private static void Small(Peer peer)
     {
@@ -22,7 +23,8 @@ internal static class CliffComparisons
 
     private static void Storage(Peer peer)
     {
-        foreach (var (problem, rows, columns) in (ValueTuple<string, int, int>[])[("svd", 3000, 3000), ("lstsq", 50_000, 500), ("qr", 2000, 2000)])
+        foreach (var (problem, rows, columns) in (ValueTuple<string, int, int>[])[("svd", 3000, 3000), ("lstsq", 50_000, 500),
+            ("qr", 2000, 2000)])
         {
             Compare<double>(peer, problem, rows, columns, rank: 100, repeats: 3);
             Compare<Complex>(peer, problem, rows, columns, rank: 100, repeats: 2);
@@ -62,7 +64,8 @@ internal static class CliffComparisons
         where T : unmanaged, INumberBase<T>
     {
         var ((byColumns, path), byRows) = (Input<T>(rows, columns), new DenseMatrix<T>(rows, columns, MatrixLayout.RowMajor));
-        var b = Enumerable.Repeat(T.One, rows).ToArray();
+        var (b, room) = (Enumerable.Repeat(T.One, rows).ToArray(), new DenseMatrix<T>(rows, columns).Data);
+        using var workspace = new Workspace();
         byColumns.Span.CopyTo(byRows);
         var trials = Trial.Alternate(
             2,
@@ -78,7 +81,15 @@ internal static class CliffComparisons
         {
             "svd" => RandomizedSvd.Compute(a, rank).Report,
             "lstsq" => LeastSquares.Solve(a, b).Report,
-            _ => PivotedQr.Compute(a).Report,
+            _ => Factor(a),
         };
+
+        // In place, as the peer is. Unlike the peer's, the time includes refilling the matrix.
+        ConvergenceReport Factor(DenseMatrix<T> a)
+        {
+            var copy = new DenseMatrix<T>(room, rows, columns, a.Layout);
+            a.Span.CopyTo(copy);
+            return PivotedQr.Factor(copy.Span, new int[columns], new T[Math.Min(rows, columns)], workspace);
+        }
     }
 }

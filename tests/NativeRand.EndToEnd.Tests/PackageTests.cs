@@ -42,6 +42,17 @@ public sealed class PackageTests : IDisposable
     }
 
     [Fact]
+    public void TheArm64BundleComputesUnderEmulation()
+    {
+        Assert.SkipUnless(
+            File.Exists("/usr/bin/qemu-aarch64") && File.Exists("/usr/bin/aarch64-linux-gnu-gcc"), "It needs both for arm64.");
+        var app = Build("NativeRand", Program, "publish --runtime linux-arm64 --self-contained");
+        string[] emulation = ["-L", "/usr/aarch64-linux-gnu", "-cpu", "cortex-a72", app];
+        var output = Command.Run("qemu-aarch64", emulation, null, ("DOTNET_EnableWriteXorExecute", "0")).Succeeded();
+        Assert.Equal("12 6 4 libnativerand_openblas.so 128", output);
+    }
+
+    [Fact]
     public void AProjectCanReferenceAFreshClone()
     {
         Assert.SkipUnless(Path.Exists(Path.Combine(Repository.Root, ".git")), "This is no git checkout.");
