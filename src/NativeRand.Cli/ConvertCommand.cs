@@ -64,7 +64,7 @@ internal sealed class ConvertCommand : IMatrixCommand
             CancellationToken = job.Cancellation,
         };
 
-        job.Write(arguments.GetRequiredValue(_output), path =>
+        job.Results.Write(arguments.GetRequiredValue(_output), path =>
         {
             if (arguments.GetValue(_isSparse) is { } answer ? answer == Answer.Yes : a.IsSparse)
             {

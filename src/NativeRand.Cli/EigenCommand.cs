@@ -48,7 +48,7 @@ internal sealed class EigenCommand : IMatrixCommand
         };
         var eigen = job.Measure(
             progress => RandomizedEigen.Compute(matrix, rank, options with { Progress = progress }), eigen => eigen.Report);
-        job.Save("values", eigen.Values, "values");
-        job.Save("vectors", path => Npy.Write(path, eigen.Vectors));
+        job.Results.Save("values", eigen.Values, "values");
+        job.Results.Save("vectors", path => Npy.Write(path, eigen.Vectors));
     }
 }

@@ -7,7 +7,7 @@ using NativeRand.Threading;
 
 namespace NativeRand.Cli;
 
-/// <summary>What every command shares: the common options, reading and writing files, the summary, and the exit status.</summary>
+/// <summary>What every command shares: the common options, reading files, the summary, and the exit status.</summary>
 internal sealed class Job
 {
     private static readonly Option<long?> SeedOption =
@@ -18,14 +18,13 @@ internal sealed class Job
     private static readonly Option<string> OutOption =
         new("--out") { Description = "Write the results to this folder as .npy files", HelpName = "dir" };
 
-    private readonly string? _folder;
     private readonly Interruption _interruption;
     private ConvergenceReport _report = new() { Converged = true };
     private double _seconds;
     private NpyFile? _streamed;
 
     private Job(ParseResult arguments, Interruption interruption) =>
-        (Arguments, _folder, _interruption) = (arguments, arguments.GetValue(OutOption), interruption);
+        (Arguments, _interruption, Results) = (arguments, interruption, new(arguments.GetValue(OutOption), Summary, interruption));
 
     public ParseResult Arguments { get; }
 
@@ -40,7 +39,7 @@ internal sealed class Job
     /// <summary>What the command has to say, in order. It is printed as JSON or as text.</summary>
     public JsonObject Summary { get; } = [];
 
-    private bool Writes => _folder is not null && Ranks.Current is not { World.Rank: > 0 };
+    public Results Results { get; }
 
     /// <summary>Gives a command the common options, and the work that it runs.</summary>
     public static Command Define(Command command, Action<Job> work)
@@ -91,12 +90,7 @@ internal sealed class Job
     /// <summary>Times the library call, shows its progress, and keeps its report.</summary>
     public TResult Measure<TResult>(Func<IProgress<ConvergenceReport>, TResult> call, Func<TResult, ConvergenceReport> report)
     {
-        // A folder that cannot be made should stop the command before the work, not after it.
-        if (Writes)
-        {
-            Directory.CreateDirectory(_folder!);
-        }
-
+        Results.Prepare();
         using var progress = new ProgressLines(_streamed);
         var start = Stopwatch.GetTimestamp();
         var result = call(progress);
@@ -106,57 +100,6 @@ internal sealed class Job
         Summary["passes"] = _report.Passes;
         Summary["errorEstimate"] = double.IsFinite(_report.ErrorEstimate) ? _report.ErrorEstimate : null;
         return result;
-    }
-
-    /// <summary>Writes indices as NumPy's own integers.</summary>
-    public void Save(string name, int[] indices) => Save(name, path => Npy.Write<long>(path, [.. indices.Select(index => (long)index)]));
-
-    /// <summary>Writes some numbers, and shows them under a key.</summary>
-    public void Save(string name, double[] values, string key)
-    {
-        Save(name, path => Npy.Write<double>(path, values));
-        Summary[key] = new JsonArray([.. values.Select(value => JsonValue.Create(value))]);
-    }
-
-    /// <summary>
-    /// Writes a result that has a row for each row of the matrix. It goes first, so that a rank that dies leaves no other.
-    /// </summary>
-    public void SaveRows<T>(string name, DenseMatrix<T> rows)
-        where T : unmanaged, INumberBase<T>
-    {
-        Save(name, path =>
-        {
-            if (Ranks.Current is { } ranks)
-            {
-                ranks.Write(path, rows);
-            }
-            else
-            {
-                Npy.Write(path, rows);
-            }
-        });
-        if (_folder is not null && !Writes)
-        {
-            Ranks.Current!.Write(path: null, rows);
-        }
-    }
-
-    /// <summary>Calls <paramref name="write"/> with the path for a result, if results are wanted.</summary>
-    public void Save(string name, Action<string> write)
-    {
-        if (Writes)
-        {
-            Write($"{name}.npy", write);
-        }
-    }
-
-    /// <summary>
-    /// Calls <paramref name="write"/> with the path for a file, which is relative to the folder for results if there is one.
-    /// </summary>
-    public void Write(string name, Action<string> write)
-    {
-        _interruption.Defer();
-        write(_folder is null ? name : Path.Combine(Directory.CreateDirectory(_folder).FullName, name));
     }
 
     private TMatrix Reading<TMatrix>(Argument<string> file, Func<string, TMatrix> read)

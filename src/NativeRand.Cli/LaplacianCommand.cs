@@ -62,7 +62,7 @@ internal sealed class LaplacianCommand
             },
             result => result.Report);
         job.Summary["imbalance"] = result.Imbalance;
-        job.Save("X", path => Npy.Write(path, result.X));
+        job.Results.Save("X", path => Npy.Write(path, result.X));
         if (result.Imbalance > options.Tolerance)
         {
             Console.Error.WriteLine(

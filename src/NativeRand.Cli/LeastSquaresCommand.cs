@@ -64,7 +64,7 @@ internal sealed class LeastSquaresCommand : IMatrixCommand
 
         options = arguments.GetValue(_maxIterations) is { } most ? options with { MaxIterations = most } : options;
         var fit = job.Measure(progress => Solve(options with { Progress = progress }), fit => fit.Report);
-        job.Save("X", path => Npy.Write(path, fit.X));
+        job.Results.Save("X", path => Npy.Write(path, fit.X));
 
         SolveResult<T> Solve(LeastSquaresOptions options) => Ranks.Current?.World is { } world
             ? Distributed.LeastSquares(DistributedMatrix.FromRows(world, matrix), b, options)

@@ -46,7 +46,7 @@ internal sealed class NeighborsCommand : IMatrixCommand
             found => found.Report);
         job.Summary.Remove("rank");
         job.Summary["recall"] = 1 - found.Report.ErrorEstimate;
-        job.Save("indices", path => Npy.Write(path, found.Indices));
-        job.Save("distances", path => Npy.Write(path, found.Distances));
+        job.Results.Save("indices", path => Npy.Write(path, found.Indices));
+        job.Results.Save("distances", path => Npy.Write(path, found.Distances));
     }
 }

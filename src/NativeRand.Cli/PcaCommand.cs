@@ -33,14 +33,14 @@ internal sealed class PcaCommand : IMatrixCommand
         var (arguments, matrix, share) = (job.Arguments, job.Load<T>(a), job.Arguments.GetValue(_variance) ?? 0);
         var options = new PcaOptions { Standardize = arguments.GetValue(_standardize), Whiten = arguments.GetValue(_whiten) };
         var pca = job.Measure(progress => Compute(options with { Svd = _settings.From(job, progress) }), pca => pca.Report);
-        job.SaveRows("scores", pca.Scores);
-        job.Save("components", path => Npy.Write(path, pca.Components));
-        job.Save("mean", path => Npy.Write<T>(path, pca.Mean));
+        job.Results.SaveRows("scores", pca.Scores);
+        job.Results.Save("components", path => Npy.Write(path, pca.Components));
+        job.Results.Save("mean", path => Npy.Write<T>(path, pca.Mean));
         job.Summary["explained"] = pca.ExplainedVarianceRatio.Sum();
-        job.Save("variance", pca.ExplainedVariance, "variance");
+        job.Results.Save("variance", pca.ExplainedVariance, "variance");
         if (options.Standardize)
         {
-            job.Save("scales", path => Npy.Write<double>(path, pca.Scales));
+            job.Results.Save("scales", path => Npy.Write<double>(path, pca.Scales));
         }
 
         PcaResult<T> Compute(PcaOptions options) => (Ranks.Current?.World, arguments.GetValue(_rank)) switch

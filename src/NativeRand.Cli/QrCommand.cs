@@ -40,7 +40,7 @@ internal sealed class QrCommand : IMatrixCommand
         };
         var qr = job.Measure(progress => PivotedQr.Compute(matrix, options with { Progress = progress }), qr => qr.Report);
 
-        job.Save("R", path => Npy.Write(path, qr.FormR()));
-        job.Save("pivots", qr.Pivots);
+        job.Results.Save("R", path => Npy.Write(path, qr.FormR()));
+        job.Results.Save("pivots", qr.Pivots);
     }
 }

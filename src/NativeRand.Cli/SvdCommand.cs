@@ -28,9 +28,9 @@ internal sealed class SvdCommand : IMatrixCommand
     {
         var matrix = job.Load<T>(a);
         var svd = job.Measure(progress => Compute(_settings.From(job, progress)), svd => svd.Report);
-        job.SaveRows("U", svd.U);
-        job.Save("S", svd.SingularValues, "singularValues");
-        job.Save("V", path => Npy.Write(path, svd.V));
+        job.Results.SaveRows("U", svd.U);
+        job.Results.Save("S", svd.SingularValues, "singularValues");
+        job.Results.Save("V", path => Npy.Write(path, svd.V));
 
         SvdResult<T> Compute(SvdOptions options) => Ranks.Current?.World is { } world
             ? _rank.Choose(
