@@ -8,7 +8,7 @@ from common import Trial, timed
 
 def mmread(path: str) -> Trial:
     seconds, matrix = timed(lambda: scipy.io.mmread(path))
-    return Trial(seconds, [float(np.abs(matrix.data).sum())], "to triplets")
+    return Trial(seconds, [float(np.abs(matrix.tocsr().data).sum())], "to triplets")
 
 
 def loadtxt(path: str) -> Trial:

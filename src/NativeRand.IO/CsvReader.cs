@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using nietras.SeparatedValues;
@@ -108,6 +109,7 @@ internal sealed class CsvReader(char separator, CsvPlan plan, MatrixReadOptions 
     }
 
     /// <summary>False for a row of empty cells. Empty cells may also end a row, as spreadsheets pad them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool ReadValues(SepReader.Row row, long line)
     {
         var (cells, firstEmpty, name) = (0, 0, "");

@@ -50,5 +50,6 @@ internal sealed class GrowingArray<T>(int expected = 0)
         return _last;
     }
 
-    private static T[] Allocate(int length) => GC.AllocateUninitializedArray<T>(length);
+    /// <summary>A matrix asks for huge pages. Faults on small ones take as long as parsing the numbers that fill them.</summary>
+    private static T[] Allocate(int length) => new DenseMatrix<T>(length, 1).Data;
 }

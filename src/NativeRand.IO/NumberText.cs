@@ -9,6 +9,8 @@ internal static class NumberText
 {
     private const int LongestRespelling = 512;
 
+    private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+
     /// <summary>The fast path: returns the length of a finite decimal number at the start of the text, or else 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int ParsePlain(ReadOnlySpan<byte> text, out double value)
@@ -23,9 +25,9 @@ internal static class NumberText
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryParsePlain(ReadOnlySpan<char> text, char mark, out double value)
     {
-        value = 0;
-        return StartsWithDigit(text) && FastDoubleParser.TryParseDouble(text, out var length, out value, NumberStyles.Float, mark) &&
-            length == text.Length && double.IsFinite(value);
+        return TryParseShort(text, mark, out value) ||
+            (StartsWithDigit(text) && FastDoubleParser.TryParseDouble(text, out var length, out value, NumberStyles.Float, mark) &&
+                length == text.Length && double.IsFinite(value));
     }
 
     /// <summary>Returns null on success, and otherwise what is wrong with the text.</summary>
@@ -44,6 +46,43 @@ internal static class NumberText
         return double.IsInfinity(value) && text.ContainsAnyInRange('0', '9')
             ? $"{MatrixFormatException.Quote(text)} is beyond the range of double"
             : null;
+    }
+
+    /// <summary>
+    /// Up to 15 digits and a power of ten are exact in a double, so their quotient is correctly rounded (Clinger, 1990). Nothing
+    /// branches on the sign, which in a table is as good as random.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool TryParseShort(ReadOnlySpan<char> text, char mark, out double value)
+    {
+        value = 0;
+        if (text.IsEmpty || text.Length >= PowersOfTen.Length)
+        {
+            return false;
+        }
+
+        var minus = text[0] == '-' ? 1 : 0;
+        text = text[minus..];
+        var (digits, last) = (0L, text.Length - 1);
+        var point = last;
+        for (var i = 0; i < text.Length; i++)
+        {
+            if ((uint)(text[i] - '0') <= 9)
+            {
+                digits = (10 * digits) + (text[i] - '0');
+            }
+            else if (text[i] == mark && i > 0 && i < last && point == last)
+            {
+                point = i;
+            }
+            else
+            {
+                return false;
+            }
+        }
+
+        value = digits / PowersOfTen[last - point] * (1 - (2 * minus));
+        return last >= 0;
     }
 
     /// <summary>After a minus, if any. csFastFloat throws on other text, or reads past its end.</summary>
