@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using nietras.SeparatedValues;
@@ -109,7 +108,6 @@ internal sealed class CsvReader(char separator, CsvPlan plan, MatrixReadOptions 
     }
 
     /// <summary>False for a row of empty cells. Empty cells may also end a row, as spreadsheets pad them.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool ReadValues(SepReader.Row row, long line)
     {
         var (cells, firstEmpty, name) = (0, 0, "");
