@@ -92,7 +92,8 @@ function Invoke-Tests {
     [int] $skipped = @($outcomes -eq 'NotExecuted').Count
     # A run that crashed has no failed test to show, and counts as one.
     [int] $failed = [Math]::Max($outcomes.Count - $passed - $skipped, $brokenRuns)
-    "$passed passed, $failed failed" + ($skipped -gt 0 ? ", $skipped skipped" : '')
+    if ($skipped -gt 0) { "$skipped skipped" }
+    "$passed passed, $failed failed"
     exit [int]($failed -gt 0 -or $passed -eq 0)
 }
 

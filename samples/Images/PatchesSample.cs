@@ -19,13 +19,12 @@ internal static class PatchesSample
         }
 
         var neighbors = NearestNeighbors.Find(patches, count: 15);
-        var map = GraphSpectrum.DiffusionMap(Graph.FromNeighbors(neighbors), dimension: 3);
+        var map = GraphSpectrum.DiffusionMap(Graph.FromNeighbors(neighbors), dimension: 2);
         var clusters = KMeans.Cluster(map.Coordinates, clusters: 4);
         Console.WriteLine(
             $"{patches.Rows} patches, recall {1 - neighbors.Report.ErrorEstimate:F2}, eigenvalues converged: {map.Report.Converged}");
         Pictures.Save(
             output,
-
             [
                 ("image", image),
                 ("coordinate 1", Draw(i => map.Coordinates[i, 0])),

@@ -42,9 +42,9 @@ public class SoakTests(ITestOutputHelper output)
                     Interlocked.Increment(ref cancelled);
                 }
                 catch (ArgumentException refusal) when (refusal.Message.Contains("beyond the range of Single"))
-{
-    Interlocked.Increment(ref refused);
-}
+                {
+                    Interlocked.Increment(ref refused);
+                }
                 catch (Exception failure)
                 {
                     failures.Enqueue(
