@@ -72,19 +72,22 @@ function Invoke-Tests {
     Invoke-Pack
     if ($IsLinux -and [Runtime.InteropServices.RuntimeInformation]::OSArchitecture -eq 'X64') { Invoke-CLibrary }
 
-    # The kernel tests run again with each wider instruction set switched off.
-    [string[]] $kernels = @((Join-Path $PSScriptRoot 'tests/NativeRand.Tests'), '--filter', 'Category=Kernel', '--environment')
+    # The kernel tests run again with each wider instruction set switched off. Most tests keep one core busy, so two runs go at a time.
+    [string] $unit = Join-Path $PSScriptRoot 'tests/NativeRand.Tests'
+    [string[]] $kernels = @($unit, '--filter', 'Category=Kernel', '--environment')
     [string[][]] $runs = @(
-        @($solution, '-maxCpuCount:1'),
+        (, $unit),
+        (, (Join-Path $PSScriptRoot 'tests/NativeRand.EndToEnd.Tests')),
         ($kernels + 'DOTNET_EnableAVX512=0'),
         ($kernels + 'DOTNET_EnableAVX2=0'),
         ($kernels + 'DOTNET_EnableHWIntrinsic=0')
     )
-    [int] $brokenRuns = 0
-    for ([int] $i = 0; $i -lt $runs.Count; $i++) {
-        dotnet test @($runs[$i]) --configuration Release --no-build --nologo --logger "trx;LogFilePrefix=run$i" --results-directory (Join-Path $results $i)
-        $brokenRuns += [int]($LASTEXITCODE -ne 0)
+    [int[]] $statuses = 0..($runs.Count - 1) | ForEach-Object -ThrottleLimit 2 -Parallel {
+        [string[]] $run = ($using:runs)[$_] + @('--logger', 'trx', '--results-directory', (Join-Path $using:results $_))
+        dotnet test @run --configuration Release --no-build --nologo | ForEach-Object { [Console]::WriteLine($_) }
+        $LASTEXITCODE
     }
+    [int] $brokenRuns = @($statuses -ne 0).Count
 
     [string[]] $outcomes = @(Get-ChildItem $results -Recurse -Filter *.trx |
             Select-Xml -XPath '//*[local-name()="UnitTestResult"]/@outcome' | ForEach-Object { $_.Node.Value })
