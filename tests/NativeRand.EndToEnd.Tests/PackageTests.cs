@@ -56,9 +56,10 @@ public sealed class PackageTests : IDisposable
     public void AProjectCanReferenceAFreshClone()
     {
         Assert.SkipUnless(Path.Exists(Path.Combine(Repository.Root, ".git")), "This is no git checkout.");
+        const string Quickly = "build -p:RunAnalyzers=false";
         using var clone = new TemporaryFolder();
         Command.Run("git", ["clone", "--quiet", new Uri(Repository.Root).AbsoluteUri, clone.Root]).Succeeded();
-        var app = BuildWith($"""<ProjectReference Include="{clone["src/NativeRand/NativeRand.csproj"]}" />""", Program, "build");
+        var app = BuildWith($"""<ProjectReference Include="{clone["src/NativeRand/NativeRand.csproj"]}" />""", Program, Quickly);
         Assert.StartsWith("12 6 4 ", Command.Run(app, []).Succeeded());
     }
 
