@@ -57,22 +57,22 @@ internal static unsafe class Geqp3
     {
         using var scratch = workspace.Scope();
         var order = scratch.Span<int>(a.Columns);
+        var swaps = scratch.Span<int>(a.Columns);
         var held = 0;
+        for (var j = 0; j < a.Columns; j++)
+        {
+            if (pivots[j] != 0)
+            {
+                swaps[held++] = j;
+            }
+        }
+
         Swaps.SetIdentity(order);
-        if (pivots.ContainsAnyExcept(0))
+        if (held > 0)
         {
             DenseInput.RequireFiniteNorm<T>(a, nameof(a), workspace);
-            var spare = scratch.Matrix<T>(a.Rows, 1);
-            for (var j = 0; j < a.Columns; j++)
-            {
-                if (pivots[j] != 0 && held++ != j)
-                {
-                    a.ColumnAt(j).CopyTo(spare);
-                    a.ColumnAt(held - 1).CopyTo(a.ColumnAt(j));
-                    spare.CopyTo(a.ColumnAt(held - 1));
-                    (order[j], order[held - 1]) = (order[held - 1], j);
-                }
-            }
+            Swaps.ApplyToColumns(swaps[..held], a);
+            Swaps.Apply(swaps[..held], order);
         }
 
         held = Math.Min(held, tau.Length);

@@ -33,7 +33,6 @@ internal readonly unsafe struct Matrix
         }
 
         var data = Host.Buffer((T*)matrix->_data, (long)rows * columns, $"{name}.data");
-        stride = Math.Max(Math.Max(stride, line), 1);
         return isRowMajor ? MatrixSpan.RowMajor(data, rows, columns, stride) : MatrixSpan.ColumnMajor(data, rows, columns, stride);
     }
 
